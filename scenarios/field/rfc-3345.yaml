@@ -43,6 +43,12 @@ expect:
     findings: [oscillation]
     software:
       frr>=10.1: {findings: [], next_hop: {Ra: Rd, Rd: Re}, because: $med_is_not_deterministic}
+      bird>=3:
+        findings: []
+        next_hop: {Ra: Rb, Rd: Ra}
+        because: >-
+          In BIRD 3, a withdrawn path is still in the list when bgp_rte_recalculate picks the best from its AS,
+          and wins again. So Rc's path stays suppressed at Ra after Re's has gone, and the cycle stops.
 parameters:
   med_is_not_deterministic: >-
     From 10.1, bgpd keeps its paths sorted, and puts a new one ahead of the first that it beats, even with
