@@ -2,11 +2,11 @@
 
 from functools import cache
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment
 from markupsafe import Markup, escape
 
 from orchestrator import resources
-from orchestrator.template_cache import TemplateCache
+from orchestrator.jinja import environment_for
 
 FOLDER = resources.TEMPLATES / "report"
 # XML forbids most control characters even as entities, and a lone surrogate cannot be written at all.
@@ -25,17 +25,7 @@ def _written(value: object) -> object:
 
 @cache
 def _environment() -> Environment:
-    return Environment(
-        loader=FileSystemLoader(FOLDER),
-        undefined=StrictUndefined,
-        autoescape=True,
-        finalize=_written,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-        auto_reload=False,
-        bytecode_cache=TemplateCache(),
-    )
+    return environment_for(FOLDER, autoescape=True, finalize=_written)
 
 
 def render(name: str, **values: object) -> Markup:

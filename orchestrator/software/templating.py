@@ -3,23 +3,15 @@
 import shlex
 from functools import cache
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment
 
 from orchestrator import resources
-from orchestrator.template_cache import TemplateCache
+from orchestrator.jinja import environment_for
 
 
 @cache
 def _environment() -> Environment:
-    environment = Environment(
-        loader=FileSystemLoader(resources.TEMPLATES),
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-        auto_reload=False,
-        bytecode_cache=TemplateCache(),
-    )
+    environment = environment_for(resources.TEMPLATES)
     environment.filters |= {"shell_word": shlex.quote, "shell_words": shlex.join}
     return environment
 
