@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from ipaddress import IPv4Network
 from pathlib import Path
+from socket import socket
 from types import ModuleType
 from typing import TypedDict
 
@@ -44,9 +45,12 @@ class Handle(TypedDict):
 class Lab(dict[str, Transport]):
     """Transports by node. After `keep`, which is the last thing done with it, the lab outlives `deploy`."""
 
-    def __init__(self, keep: Callable[[], Awaitable[Handle]]) -> None:
+    def __init__(
+        self, keep: Callable[[], Awaitable[Handle]], packet_socket: Callable[[str], Awaitable[socket]]
+    ) -> None:
         super().__init__()
         self.keep = keep
+        self.packet_socket = packet_socket  # a new one, unbound, in a node's network namespace
         self.without_ssh: list[str] = []  # where a backend had to fall back on something else
 
 

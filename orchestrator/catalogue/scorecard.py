@@ -76,7 +76,7 @@ def _sighting(position: int, result: Result, scenario: Scenario) -> Sighting:
         software=result.software,
         version=result.version,
         status=result.status,
-        seen=_seen(result, scenario) if judged else "",
+        seen=_seen(result, scenario) + " (in lockstep)" * bool(scenario.lockstep) if judged else "",
         agrees=claim.agrees if claim else False if judged and scenario.claim else None,
         reason=claim.because if claim and explained else result.reason or _surprise(result),
         result=position,

@@ -48,6 +48,8 @@ def render(
     network, by_router = lay_out(chosen), software_by_router(chosen, software, find)
     if reason := why_unsupported(network, by_router):
         raise FlaplabError(f"unsupported: {reason}")
+    if chosen.lockstep:
+        typer.echo("note: lockstep is no part of a config, so these routers run free", err=True)
     state = initial_state(network)
     for step in () if before_steps else chosen.steps:
         state = after(network, state, step)

@@ -10,7 +10,7 @@ from orchestrator.detect.holes import find_blackhole, must_reach
 from orchestrator.detect.loops import find_loops, is_refuted, with_probe
 from orchestrator.detect.notes import find_notes
 from orchestrator.detect.oscillation import describe_oscillation
-from orchestrator.detect.replay import Replay
+from orchestrator.detect.replay import LAG_LIMIT, Replay
 from orchestrator.detect.transients import TransientLoops
 from orchestrator.history import events as ev
 from orchestrator.history.store import History
@@ -46,6 +46,7 @@ class Judgement:
     window: float = 0.0
     seconds: float = 0.0
     worst_lag: float = 0.0
+    lag_limit: float = LAG_LIMIT
 
     @property
     def is_sound(self) -> bool:
@@ -84,7 +85,7 @@ def judge(history: History) -> Judgement:
     if not judgement.stopped and not (finished and judgement.final):
         judgement.doubts.append("the run was cut short before its last window ended")
     judgement.crashes = [_crash(event) for event in replay.crashes]
-    judgement.worst_lag = replay.worst_lag
+    judgement.worst_lag, judgement.lag_limit = replay.worst_lag, replay.lag_limit
     flapping = {prefix for prefix, verdict in judgement.final.items() if verdict.oscillates}
     judgement.notes += [note for note in transients.notes() if note.prefix not in flapping]
     if gaps:

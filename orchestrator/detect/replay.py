@@ -12,6 +12,11 @@ from orchestrator.prefix_index import PrefixIndex, length_of
 LAG_LIMIT = 15.0
 
 
+def lag_limit(lockstep: float) -> float:
+    """In lockstep, a router that stalls for much of a round may answer in the next, and fall out of step."""
+    return min(LAG_LIMIT, lockstep / 3) if lockstep else LAG_LIMIT
+
+
 class Replay:
     def __init__(self, header: ev.Header) -> None:
         self.header = header
@@ -27,6 +32,7 @@ class Replay:
         self.doubts: list[str] = []
         self.stopped: ev.Stopped | None = None
         self.worst_lag = 0.0
+        self.lag_limit = lag_limit(header.lockstep)
         self.ready = False
         self.step_began = 0.0
         self.watched_since = 0.0  # no quiet is counted from before this
@@ -145,7 +151,7 @@ class Replay:
 
     def _lagged(self, event: ev.Lagged) -> None:
         if self.ready:
-            if event.seconds > LAG_LIMIT >= self.worst_lag:
+            if event.seconds > self.lag_limit >= self.worst_lag:
                 self.doubts.append(
                     f"starved of CPU at {self.header.speed:g}x: {event.router or 'the poller'} stalled for "
                     f"{event.seconds:.0f} protocol seconds; use a lower --speed or fewer --jobs"

@@ -27,6 +27,7 @@ class Header:
     routers: tuple[str, ...]
     prefixes: tuple[str, ...]
     wires: tuple[Wire, ...] = ()
+    lockstep: float = 0.0  # the seconds between deliveries of routing messages, if they were held
 
 
 @dataclass(frozen=True, slots=True)

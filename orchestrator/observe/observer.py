@@ -2,10 +2,9 @@
 
 import asyncio
 import time
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import Awaitable, Callable, Coroutine, Iterable
 from typing import TypeVar
 
-from orchestrator.detect.replay import LAG_LIMIT
 from orchestrator.errors import FlaplabError
 from orchestrator.history.events import Patience
 from orchestrator.observe.addressing import Addressing, Scope
@@ -20,7 +19,7 @@ T = TypeVar("T")
 GAP_SECONDS = 15.0  # real time that a router may stay out of sight
 # Waking costs CPU, and dozens of labs may share one process.
 _CHECK_SECONDS = 0.25
-_STALL_TICK = LAG_LIMIT / 3
+_TICKS_PER_LAG_LIMIT = 3
 _AT_ONCE = 8
 _WINDOWS_BEFORE_GIVING_UP = 20
 
@@ -60,13 +59,17 @@ class Observer:
         self._pollers: dict[str, tuple[DaemonPoller, asyncio.Task[None]]] = {}
         self._tasks = [group.create_task(self._keep_time())]
 
+    def alongside(self, work: Coroutine[None, None, None]) -> None:
+        """Runs until `stop`. Its failure ends the trial."""
+        self._tasks.append(self._group.create_task(work))
+
     def watch_kernel(self, router: str, transport: Transport) -> None:
         self._watchers[router] = FibWatcher(router, transport, self.scope, self.addressing, self.recorder)
-        self._tasks.append(self._group.create_task(self._watchers[router].follow()))
+        self.alongside(self._watchers[router].follow())
 
     def watch_daemons(self, router: str, reader: Reader, on_lost: Callable[[], Awaitable[None]]) -> None:
         poller = DaemonPoller(router, reader, self.recorder, self._watchers[router].changed, on_lost)
-        self._tasks.append(self._group.create_task(poller.follow()))
+        self.alongside(poller.follow())
         self._pollers[router] = (poller, self._tasks[-1])
 
     async def forget_daemons(self, router: str) -> None:
@@ -128,7 +131,7 @@ class Observer:
                 raise GiveUp(f"lost sight of {gap.router}: {gap.reason}")
 
     async def _keep_time(self) -> None:
-        tick = _STALL_TICK / self.recorder.clock.speed
+        tick = self.recorder.replay.lag_limit / _TICKS_PER_LAG_LIMIT / self.recorder.clock.speed
         while True:
             began = time.monotonic()
             await asyncio.sleep(tick)

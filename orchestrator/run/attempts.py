@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from threading import Event
 
-from orchestrator.detect.replay import LAG_LIMIT
 from orchestrator.run.folders import unused_name
 from orchestrator.run.pace import Pace, governor
 from orchestrator.run.trial import Trial, run_trial
@@ -34,8 +33,8 @@ def run_paced(trial: Trial, pace: Pace, progress: Callable[[str], None], stop: E
             ending = run_trial(replace(trial, speed=speed), progress, stop, started)
         if pace.speed:
             return
-        machine.learn(ending.worst_lag, confidence)
-        retries -= ending.worst_lag <= LAG_LIMIT
+        machine.learn(ending.strain, confidence)
+        retries -= ending.strain <= 1
         if not ending.doubtful or speed == 1 or retries < 0 or stop.is_set():
             return
         discard(trial.folder, f"at-{speed:g}x")

@@ -12,6 +12,7 @@ from orchestrator.detect.forwarding import ForwardingPlane
 from orchestrator.detect.loops import find_loops
 from orchestrator.errors import BadInput, ConfigRefused
 from orchestrator.history.events import Checkpoint, Patience, Ready, Situation, StepStarted, StepTookEffect
+from orchestrator.lockstep.rounds import Lockstep
 from orchestrator.observe.observer import GiveUp, Observer, for_each
 from orchestrator.plan import adjacencies
 from orchestrator.plan.describe import describe
@@ -38,11 +39,17 @@ _ONLY_ADD_ROUTES = ("originate", "static", "redistribute")
 
 class Conductor:
     def __init__(
-        self, network: Network, sites: Mapping[str, Site], observer: Observer, progress: Callable[[str], None]
+        self,
+        network: Network,
+        sites: Mapping[str, Site],
+        observer: Observer,
+        lockstep: Lockstep,
+        progress: Callable[[str], None],
     ) -> None:
         self._network = network
         self._sites = sites
         self._observer = observer
+        self._lockstep = lockstep
         self._progress = progress
         self._recorder = observer.recorder
         self._clock = observer.recorder.clock
@@ -52,8 +59,9 @@ class Conductor:
             for name, site in sites.items()
         }
         timers = reduce(or_, (r.family.timers(r.plan, r.site.software) for r in self._routers.values()))
-        window = max(timers.window, network.scenario.window, _WINDOW_REAL_SECONDS * self._clock.speed)
-        lull = max(timers.lull, _LULL_REAL_SECONDS * self._clock.speed)
+        journey, speed = lockstep.longest_journey, self._clock.speed
+        window = max(timers.window + journey, network.scenario.window, _WINDOW_REAL_SECONDS * speed)
+        lull = max(timers.lull + journey, _LULL_REAL_SECONDS * speed)
         self._full = Patience(window, max(2 * window, SHORTEST_HORIZON))
         self._brief = Patience(lull, 3 * lull)
         self._at_the_users_mercy: set[adjacencies.Adjacency] = set()
@@ -79,6 +87,7 @@ class Conductor:
         await self._start()
         started()
         await self._until_ready()
+        await self._lockstep.begin(self._sites, self._observer)
         unsettled: Step | None = None
         for number, step in enumerate(schedule.steps, start=1):
             if step.check:
@@ -156,12 +165,13 @@ class Conductor:
         changes = [(router, plan) for router, plan in plans if plan != router.plan]
 
         self._recorder.add(StepStarted(self._clock.now(), describe(step), self._situation(disturbed)))
-        await for_each(changes, lambda change: change[0].take_away(change[1]), len(changes))
-        await for_each(changes, lambda change: change[0].configure(change[1], label), len(changes))
-        async with asyncio.TaskGroup() as at_once:
-            for router, plan in changes:
-                at_once.create_task(router.add(plan))
-            at_once.create_task(self._run_commands(commands, label))
+        async with self._lockstep.one_round():
+            await for_each(changes, lambda change: change[0].take_away(change[1]), len(changes))
+            await for_each(changes, lambda change: change[0].configure(change[1], label), len(changes))
+            async with asyncio.TaskGroup() as at_once:
+                for router, plan in changes:
+                    at_once.create_task(router.add(plan))
+                at_once.create_task(self._run_commands(commands, label))
 
         def missing() -> Iterable[tuple[str, str]]:
             return awaited_effects(self._network, self._state, step, self._recorder.replay)

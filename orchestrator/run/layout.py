@@ -16,7 +16,7 @@ def header_of(network: Network, speed: float) -> Header:
         a, b = cable.ends
         wires.append(Wire(a.router, a.interface, b.router, b.interface, cable.instance, cable.cost))
     prefixes = tuple(map(str, network.scenario.prefixes.values()))
-    return Header(FORMAT, speed, tuple(network.nodes), prefixes, tuple(wires))
+    return Header(FORMAT, speed, tuple(network.nodes), prefixes, tuple(wires), network.scenario.lockstep or 0)
 
 
 def scope_of(network: Network) -> Scope:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from threading import Condition, Event
 
-from orchestrator.detect.replay import LAG_LIMIT
+from orchestrator.detect.replay import LAG_LIMIT, lag_limit
 from orchestrator.errors import BadInput
 from orchestrator.scenario import limits
 from orchestrator.scenario.model import Scenario
@@ -19,7 +19,7 @@ _TOP_SPEED_ELSEWHERE = 20.0
 _LOAD_OF_ONE_LAB_PER_CORE, _LOAD_PER_CORE = 500.0, 2500.0
 _PREFIXES_TIMES_SPEED = 20_000.0  # dumping a large table stalls a daemon
 _BYTES_PER_ROUTER = 30e6
-_COMFORTABLE_LAG = LAG_LIMIT / 3
+_COMFORTABLE_STRAIN = 1 / 3
 _WAKE_SECONDS = 0.5
 
 
@@ -58,14 +58,15 @@ class Governor:
             _LOAD_OF_ONE_LAB_PER_CORE * self._cores / len(scenario.routers),
             _PREFIXES_TIMES_SPEED / len(scenario.prefixes),
         )
+        ceiling *= lag_limit(scenario.lockstep or 0) / LAG_LIMIT
         return float(max(1, round(ceiling * self._confidence**0.5)))
 
-    def learn(self, worst_lag: float, confidence_at_start: float) -> None:
+    def learn(self, strain: float, confidence_at_start: float) -> None:
         """Labs that starve together count once, since each halves what was believed when it began."""
         with self._changed:
-            if worst_lag > LAG_LIMIT:
+            if strain > 1:
                 self._confidence = min(self._confidence, max(confidence_at_start / 2, 1 / 64))
-            elif worst_lag < _COMFORTABLE_LAG:
+            elif strain < _COMFORTABLE_STRAIN:
                 self._confidence = min(1.0, self._confidence * 1.1)
 
     @property

@@ -13,6 +13,7 @@ from orchestrator.backends.lab import Lab, LabSpec, NodeSpec, backend
 from orchestrator.errors import BadInput, ContactLost, FlaplabError
 from orchestrator.history.events import Finished, Noted, Stopped
 from orchestrator.history.store import HistoryWriter
+from orchestrator.lockstep.rounds import Lockstep
 from orchestrator.observe.observer import GiveUp, NothingMoreToLearn, Observer, for_each
 from orchestrator.observe.recorder import Recorder
 from orchestrator.phrases import listed
@@ -54,7 +55,7 @@ class Trial:
 @dataclass(frozen=True)
 class Ending:
     doubtful: bool  # a slower clock might give a verdict
-    worst_lag: float
+    strain: float  # the worst stall, as a share of the longest that is allowed
 
 
 class Interrupted(FlaplabError):
@@ -96,7 +97,7 @@ def run_trial(
             recorder.add(Finished(recorder.clock.now()))
     replay = recorder.replay
     doubtful = bool(replay.doubts) or (replay.stopped is not None and replay.stopped.blame == "doubt")
-    return Ending(doubtful and not replay.crashes, replay.worst_lag)
+    return Ending(doubtful and not replay.crashes, replay.worst_lag / replay.lag_limit)
 
 
 def first_error(error: BaseException) -> BaseException:
@@ -124,6 +125,7 @@ async def _run(
         async with (
             backend(trial.backend)(spec) as lab,
             _keeping(trial, spec, lab, recorder),
+            Lockstep(network, recorder.clock, lab.packet_socket, outlives=trial.keep) as lockstep,
             asyncio.TaskGroup() as pollers,
         ):
             _note_limits(trial, lab, recorder)
@@ -132,7 +134,7 @@ async def _run(
                 node.name: Site(node.name, node.software, lab[node.name], node.folder) for node in spec.nodes
             }
             await for_each(sites.values() if trial.pcap else (), start_capture)
-            conductor = Conductor(network, sites, observer, progress)
+            conductor = Conductor(network, sites, observer, lockstep, progress)
             await (conductor.conduct if trial.judged else conductor.play)(trial.schedule, started)
             if trial.hold:
                 await trial.hold(sites, observer)
@@ -163,6 +165,10 @@ def _note_limits(trial: Trial, lab: Lab, recorder: Recorder) -> None:
     ):
         if routers:
             recorder.add(Noted(recorder.clock.now(), kind, tuple(routers), summary.format(listed(routers))))
+    if seconds := trial.scenario.lockstep:
+        summary = f"The routers were kept in step: their routing messages were delivered every {seconds} s."
+        summary += " The lab that is kept runs free." if trial.keep else ""
+        recorder.add(Noted(recorder.clock.now(), "lockstep", (), summary))
 
 
 async def _raise_when(stop: Event) -> None:

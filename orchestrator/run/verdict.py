@@ -8,7 +8,6 @@ from typing import Any
 from orchestrator.detect.findings import Finding, Note
 from orchestrator.detect.judge import Judgement, judge
 from orchestrator.detect.order import find_order_dependence, find_races
-from orchestrator.detect.replay import LAG_LIMIT
 from orchestrator.history.store import read_history
 from orchestrator.run import confirm
 from orchestrator.run.attempts import discarded
@@ -199,7 +198,7 @@ def _trial_result(folder: Path, trial: PlannedTrial, judgement: Judgement) -> Tr
         window=judgement.window,
         seconds=judgement.seconds,
         worst_lag=judgement.worst_lag,
-        margin=round(LAG_LIMIT / max(judgement.worst_lag, LAG_LIMIT / 1000), 1),
+        margin=round(1 / max(judgement.worst_lag / judgement.lag_limit, 1 / 1000), 1),
         discarded=tuple(discarded(folder / trial.folder)),
         doubts=tuple(doubts),
         folder=trial.folder,

@@ -79,6 +79,7 @@ class Scenario(Model):
     reach: OneOrMore[RouterName] | None = None
     steps: Annotated[tuple[Step, ...], Field(max_length=limits.STEPS)] = ()
     expect: dict[PrefixName, Expectation] = Field(default_factory=dict)
+    lockstep: Annotated[int, between("lockstep", 1, limits.ROUND_SECONDS)] | None = None
     window: Seconds = 0
     max_orders: Annotated[int, between("max_orders", 2, limits.ORDERS)] = 24
     seed: int = 0

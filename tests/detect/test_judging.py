@@ -24,13 +24,14 @@ def rib(t, router, hop, source="igp", metric=0):
     return ev.RibChanged(t, router, P, (Route(source, source, 110, True, metric, (Hop(hop, "eth"),)),))
 
 
-def judged(events, until, finished=True):
+def judged(events, until, finished=True, lockstep=0):
     start = [ev.AdjacencyChanged(0, "A", "ospf eth1", True), ev.Ready(0, SITUATION)]
     start += [ev.FibChanged(0, "O", P, FibEntry("attached"))]
     start += [event for router in "AB" for event in (fib(0, router, "O"), rib(0, router, "O"))]
     end = [ev.Checkpoint(until, PATIENCE, final=True), ev.Finished(until)] if finished else []
     ordered = sorted(events, key=lambda event: event.t)
-    return judge(History(ev.Header(ev.FORMAT, 10, ("O", "A", "B"), (P,), WIRES), [*start, *ordered, *end]))
+    header = ev.Header(ev.FORMAT, 10, ("O", "A", "B"), (P,), WIRES, lockstep)
+    return judge(History(header, [*start, *ordered, *end]))
 
 
 def kinds(judgement):
@@ -112,6 +113,11 @@ def test_a_covering_route_flaps_the_prefix_only_where_it_is_used():
 )
 def test_what_cannot_be_trusted_is_doubted(events, doubt):
     assert doubt in judged(events, 200).doubts[0]
+
+
+@pytest.mark.parametrize(("lockstep", "doubted"), [(0, False), (30, False), (24, True)])
+def test_a_stall_for_a_third_of_a_round_is_doubted(lockstep, doubted):
+    assert bool(judged([ev.Lagged(5, "A", 9)], 200, lockstep=lockstep).doubts) is doubted
 
 
 def test_a_history_with_no_end_is_doubted():

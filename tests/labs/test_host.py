@@ -38,7 +38,7 @@ def test_a_plain_user_fetches_software_and_gets_a_verdict():
         home = Path(name)
         for folder in ("code", "venv", "python"):
             (home / folder).mkdir()
-        (home / "s.yaml").write_text(SMALL)
+        (home / "s.yaml").write_text(SMALL + "lockstep: 24\n")  # which needs the most of the kernel
         os.chown(home, NOBODY, NOBODY)
         python = home / "python" / Path(sys.executable).resolve().relative_to(sys.base_prefix)
         packages = home / "venv" / Path(pytest.__file__).parents[1].relative_to(sys.prefix)

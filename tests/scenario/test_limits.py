@@ -20,6 +20,7 @@ TOO_MUCH = {
     "more than the limit of 2000": "prefixes: {P: 10.0.0.0/8}\nrouters:\n"
     + "".join(f"  r{n}:\n" for n in range(2001)),
     "max_orders 100000 is out of range": ONE + "max_orders: 100000\n",
+    "lockstep 31 is out of range: it must be from 1 to 30": ONE + "lockstep: 31\n",
     "trials, not 1 to 10000": ONE + "steps: [" + "{each_failure: all}, " * 30 + "]\n",
 }
 

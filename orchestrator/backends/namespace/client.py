@@ -41,6 +41,12 @@ class KeeperClient:
         answer.add_done_callback(lambda done: done.cancelled() or done.exception())
         return answer
 
+    async def packet_socket(self, node: str) -> socket.socket:
+        ours, theirs = socket.socketpair()
+        with ours, theirs:
+            await (await self.send({"do": "packet_socket", "node": node}, theirs))
+            return socket.socket(fileno=socket.recv_fds(ours, 1, 1)[1][0])
+
     def close(self) -> None:
         if not self._closed:
             self._closed = True

@@ -145,6 +145,13 @@ class Keeper:
                 with socket.socket(fileno=os.dup(descriptors[0])) as client:
                     client.connect(request["path"])
                 self.reply(request["id"], 0)
+            elif request["do"] == "packet_socket":
+                with (
+                    socket.socket(fileno=os.dup(descriptors[0])) as way_back,
+                    socket.socket(socket.AF_PACKET, socket.SOCK_RAW) as packets,
+                ):
+                    socket.send_fds(way_back, [b"."], [packets.fileno()])
+                self.reply(request["id"], 0)
             else:
                 nets = [node["net"] for node in self.nodes.values()] if request.get("with_nets") else []
                 self.waiting[self.spawn(request["argv"], descriptors[0], nets)] = request["id"]

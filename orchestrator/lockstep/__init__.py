@@ -1,0 +1,1 @@
+"""Keeps routers in step, by delivering their routing messages only at common instants."""
