@@ -45,11 +45,18 @@ variants:
         - {findings: [loop], loop: [B, C, D]}
         - {findings: [oscillation]}
     redistribute: [*b, *d, *c]
-    steps:
+    steps: &at_once
       - originate: {at: O, prefix: P, into: one}
       - together: *feeds
     expect:
       P: {one_of: *endings}
+  in-step:
+    claim: {says: "The paper's model has a third ending: with all routers in step, it oscillates", findings: oscillation}
+    lockstep: 24
+    redistribute: [*b, *d, *c]
+    steps: *at_once
+    expect:
+      P: {findings: [oscillation]}
   origin-first:
     claim: {says: "§6.2: no cycle in any order where the origin's instance ranks first", findings: []}
     instances: {one: {distance: 70}}

@@ -31,11 +31,17 @@ variants:
         - {findings: [], next_hop: {a: O, b: a}}
         - {findings: [], next_hop: {a: b, b: O}}
         - {findings: [oscillation]}
-    steps:
+    steps: &at_once
       - originate: {at: O, prefix: P, into: origin}
       - together: *feeds
     expect:
       P: {one_of: *endings}
+  in-step:
+    claim: {says: "Kept in step, a and b silence each other and begin again, for ever", findings: oscillation}
+    lockstep: 24
+    steps: *at_once
+    expect:
+      P: {findings: [oscillation]}
   origin-first:
     claim: {says: "§6.2: one state in any order where the origin's instance ranks first", findings: []}
     instances: {origin: {distance: 70}}

@@ -29,10 +29,16 @@ variants:
         - {findings: [], next_hop: {B: A, C: B}}
         - {findings: [], next_hop: {B: C, C: A}}
         - {findings: [oscillation]}
-    steps:
+    steps: &at_once
       - originate: {at: A, prefix: P, into: [one, two]}
     expect:
       P: {one_of: *endings}
+  in-step:
+    claim: {says: "It oscillates for as long as B and C act together", findings: oscillation}
+    lockstep: 24
+    steps: *at_once
+    expect:
+      P: {findings: [oscillation]}
   one-ranking:
     claim: {says: "Guideline 3.1: one outcome where each instance has one distance of its own", findings: []}
     routers: {B: {distance: null}, C: {distance: null}}

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,7 @@ import pytest
 from orchestrator.catalogue.entries import find_entries
 
 ROOT = Path(__file__).parents[2]
+P = "198.51.100.0/24"
 pytestmark = [pytest.mark.lab, pytest.mark.xdist_group("catalogue")]
 
 # What the default software does not do, each for a reason that its scenario gives.
@@ -21,7 +23,6 @@ NOT_REPRODUCED = {
     ("table-1", "ospf-over-bgp"),
     ("frr-23030", "base"),
 }
-BY_CHANCE = ("two-domain-flap", "base")  # reproduced only while two routers happen to stay in step
 
 
 @pytest.fixture(scope="module")
@@ -57,7 +58,7 @@ def test_every_departure_from_a_claim_is_shown_with_its_reason(run):
     departures = {
         name: score for name, score in named(run["scorecard"]).items() if score["agrees"] in ("no", "partly")
     }
-    assert departures.keys() - {BY_CHANCE} == NOT_REPRODUCED
+    assert departures.keys() == NOT_REPRODUCED
     assert all(sighting["reason"] for score in departures.values() for sighting in score["sightings"])
 
 
@@ -80,6 +81,28 @@ def test_both_loops_of_a_race_are_produced_on_purpose(run):
         assert loops == [list("BCED"), list("BDEC")]
 
 
+def test_every_ending_of_a_race_is_also_produced_on_purpose(run):
+    results, variants = named(run["results"]), [v for entry in find_entries() for v in entry.variants]
+    races = [variant for variant in variants if variant.expect.get("P") and variant.expect["P"].one_of]
+    assert len(races) == 5
+
+    def figure(variant):
+        return variant.source.paper, variant.source.figure.partition(",")[0]
+
+    def shows(trial, ending):
+        hops = (
+            {router: [hop] for router, hop in pairwise((*ending.loop, ending.loop[0]))} if ending.loop else {}
+        )
+        hops |= {router: list(hop) for router, hop in ending.next_hop.items()}
+        return trial["findings"][P] == list(ending.findings) and hops.items() <= trial["next_hops"][P].items()
+
+    for race in races:
+        forced = [v for v in variants if figure(v) == figure(race) and v not in races]
+        trials = [trial for v in forced for trial in results[v.name, v.variant]["trials"]]
+        missed = [one for one in race.expect["P"].one_of if not any(shows(trial, one) for trial in trials)]
+        assert missed == [], race.name
+
+
 def test_only_one_order_closes_the_cycle(run):
     outcomes = named(run["results"])["cycle-by-order", "base"]["outcomes"]
     assert [(one["findings"], one["count"], one["of"]) for one in outcomes] == [([], 1, 2), (["loop"], 1, 2)]
@@ -87,7 +110,7 @@ def test_only_one_order_closes_the_cycle(run):
 
 def test_distance_from_a_tag_serves_both_parts_of_a_partition(run):
     trials = named(run["results"])["domain-backup", "distance-from-tag"]["trials"]
-    hops = {trial["failure"]: trial["next_hops"]["198.51.100.0/24"] for trial in trials}
+    hops = {trial["failure"]: trial["next_hops"][P] for trial in trials}
     assert len(hops) == 9 + 7  # every link, and every router but the origin
     (two_cut,) = (after for failure, after in hops.items() if "A-M" in failure)
     (one_cut,) = (after for failure, after in hops.items() if "O-A" in failure)

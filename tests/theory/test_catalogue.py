@@ -39,11 +39,24 @@ def test_the_prediction_is_the_claim(name):
     claimed = {kind for outcome in (claim, *claim.one_of) for kind in outcome.findings or ()}
     if name in FAULTS_OF_A_PRODUCT:
         assert predicted(analysis.prospects) == set()
+    elif SCENARIOS[name].lockstep and claimed:  # one timing, of all those that the models try
+        assert predicted(analysis.prospects) >= claimed
     else:
         assert (predicted(analysis.prospects) or predicted(analysis.stored_prospects)) == claimed
     first = next(iter(SCENARIOS[name].prefixes))
     evidence = claim.model_copy(update={"findings": None})
     assert check(SCENARIOS[name].model_copy(update={"expect": {first: evidence}})).status == "pass"
+
+
+@pytest.mark.parametrize("name", [name for name, scenario in SCENARIOS.items() if not scenario.lockstep])
+def test_no_verdict_is_left_to_chance_unless_the_scenario_says_so(name):
+    scenario, analysis = SCENARIOS[name], verdict(name).analysis
+    is_a_race = any(
+        len({one.oscillates or tuple(one.next_hops.items()) for one in outcomes}) > 1
+        for prospect in (*analysis.prospects.values(), *analysis.stored_prospects.values())
+        for outcomes in prospect.by_schedule
+    )
+    assert is_a_race == any(expected.one_of for expected in scenario.expect.values())
 
 
 @pytest.mark.parametrize(

@@ -52,6 +52,13 @@ def test_the_same_findings_over_ssh_as_in_namespaces(tmp_path, traces):
     assert not traces(tmp_path)
 
 
+def test_lockstep_keeps_containers_in_step(tmp_path):
+    scenarios = load_scenarios(["two-stable-states"], ["in-step"])
+    (result,) = run_sweep(scenarios, RunOptions(backend="containerlab", out=tmp_path)).results.results
+    assert [finding.kind for finding in result.findings] == ["oscillation"], result.reason
+    assert result.findings[0].routers == ("a", "b")
+
+
 def test_a_kept_lab_is_sealed_unprivileged_and_keeps_management_out(docker, flaplab, tmp_path, traces):
     # With iBGP between loopbacks, an open `redistribute` lets the most of the lab's own addresses through.
     (tmp_path / "s.yaml").write_text("""
