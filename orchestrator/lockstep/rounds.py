@@ -17,7 +17,10 @@ _TRIPS_OVER_TCP = 3  # an update can wait for the one before it to arrive, and t
 _PAUSE = 1 / 24
 _ALL_PAUSES = 1 / 6  # the most, once before a delivery and once within it
 _LEAST_ANSWER = 2 / 3  # the time that routers get after a delivery, however late it was
-_LONGEST_ROUND = 1.5
+_USUAL_DELIVERY = (
+    1 / 2
+)  # what it takes beyond this counts as a stall, of which a third of a round is forgiven
+_LONGEST_ROUND = _USUAL_DELIVERY + 1 / 3 + _LEAST_ANSWER
 
 
 class _Parcel(NamedTuple):
@@ -88,8 +91,11 @@ class Lockstep:
             await self._clock.sleep(due - self._clock.now())
             async with self._turn:
                 if due == self._due:  # else a step came between
+                    began = self._clock.now()
                     await self._await_lull()
                     await self._deliver(self._take_parcels(), observer)
+                    overrun = self._clock.now() - began - _USUAL_DELIVERY * self._seconds
+                    observer.recorder.lag("", overrun / self._clock.speed)
                     # On the beat, so that a daemon's timer ends at the same point of a round in every run.
                     self._due = max(due + self._seconds, self._clock.now() + _LEAST_ANSWER * self._seconds)
 

@@ -5,10 +5,18 @@ import pytest
 from orchestrator.backends.kept import kept_labs
 from orchestrator.history import events as ev
 from orchestrator.history.store import read_history
+from orchestrator.lockstep.rounds import Lockstep
 
 pytestmark = pytest.mark.lab
 P, Q = "198.51.100.0/24", "2001:db8::/32"
 ROUND = 30
+PAIR = f"""
+prefixes: {{P: {P}}}
+routers: {{A: {{asn: 1}}, B: {{asn: 2}}}}
+bgp: {{sessions: [{{peers: [A, B]}}]}}
+lockstep: {ROUND}
+steps: [{{originate: {{at: A, prefix: P, into: bgp}}}}]
+"""
 
 
 def verdict_and_arrivals(run):
@@ -68,6 +76,15 @@ steps:
     assert arrivals["D", P] >= 4 * ROUND
 
 
+def test_a_round_that_overruns_gives_no_verdict(run_yaml, monkeypatch):
+    """The window counts on the rounds' length, so news could still be on its way when it ends."""
+    monkeypatch.setattr(Lockstep, "_await_lull", lambda self: self._clock.sleep(ROUND))
+    run = run_yaml(PAIR, speed=20)
+    (result,) = run.results.results
+    assert (result.status, result.findings) == ("inconclusive", ())
+    assert "stalled" in result.reason
+
+
 def test_a_router_can_fail_and_return_and_probes_are_not_held(run_yaml):
     run = run_yaml(f"""
 prefixes: {{P: {P}}}
@@ -86,13 +103,7 @@ expect: {{P: {{findings: [loop]}}}}
 
 def test_a_lab_that_is_left_up_runs_free(flaplab, tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
-    (tmp_path / "s.yaml").write_text(f"""
-prefixes: {{P: {P}}}
-routers: {{A: {{asn: 1}}, B: {{asn: 2}}}}
-bgp: {{sessions: [{{peers: [A, B]}}]}}
-lockstep: {ROUND}
-steps: [{{originate: {{at: A, prefix: P, into: bgp}}}}]
-""")
+    (tmp_path / "s.yaml").write_text(PAIR)
     reach_p = "until ping -c1 -w1 198.51.100.1; do sleep 0.1; done"
     try:
         assert "runs free" in flaplab("up", "s.yaml").stderr
