@@ -16,9 +16,10 @@ setup: .venv/installed
 demo: setup
 	$(BIN)/flaplab run wheel-loop
 
+SCORED := frr-7.5 frr-8.4 frr-10.3 frr-unstable bird-2 bird-3 $(if $(FLAPLAB_QUAGGA),quagga)
+
 scorecard: setup
-	$(BIN)/flaplab reproduce --software frr-8.4 --software frr-10.3 --software bird-2 \
-		--format markdown > .venv/scorecard.md
+	$(BIN)/flaplab reproduce $(SCORED:%=--software %) --format markdown > .venv/scorecard.md
 	mv .venv/scorecard.md docs/scorecard.md
 
 # Labs mostly wait on protocol timers, so more workers than cores pay off.
