@@ -127,14 +127,17 @@ def _inherit(document: Table, chain: list[Path], problems: list[Problem]) -> Tab
 def _find_parent(reference: str, folder: Path, place: Place) -> Path:
     # A path such as topologies/net.yaml may start at the root of the user's project.
     above = folder.resolve().parents if "/" in reference else ()
-    for root in (folder, *above, resources.TOPOLOGIES, resources.TOPOLOGIES.parent, resources.SCENARIOS):
+    papers = sorted(path for path in resources.SCENARIOS.iterdir() if path.is_dir())
+    bundled = (resources.TOPOLOGIES, resources.TOPOLOGIES.parent, resources.SCENARIOS, *papers)
+    for root in (folder, *above, *bundled):
         for suffix in ("", *_SUFFIXES):
             try:
                 if (candidate := root / (reference + suffix)).is_file():
                     return candidate
             except (OSError, ValueError):
                 break
-    known = [file.name for root in (folder, resources.TOPOLOGIES) for file in sorted(root.glob("*.y*ml"))]
+    roots = (folder, resources.TOPOLOGIES, *papers)
+    known = [file.name for root in roots for file in sorted(root.glob("*.y*ml"))]
     raise refuse(place, f"cannot find {reference[:200]!r} to extend; {nearest(reference[:200], known)}")
 
 

@@ -66,6 +66,12 @@ def test_a_control_may_cancel_a_loop_and_take_a_router_out_of_an_instance():
     assert load_text(text)[0].expect["P"].loop == ()
 
 
+def test_a_bundled_scenario_is_extended_by_its_name_unless_a_network_has_it():
+    (scenario,) = load_text("extends: two-domain-flap\nlockstep: 10\nvariants: null")
+    assert (list(scenario.routers), scenario.lockstep, len(scenario.steps)) == (list("ABCDE"), 10, 1)
+    assert [scenario.expect for scenario in load_text("extends: over-ride")] == [{}]
+
+
 def test_a_folders_shared_networks_are_not_run_and_win_over_bundled_ones(tmp_path):
     for folder in ("topologies", "scenarios"):
         (tmp_path / folder).mkdir()
