@@ -44,6 +44,10 @@ expect:
         because: >-
           From 10.6, bgpd compares a redistributed route's distance with a received path's before the weights,
           so the echo at 20 beats the static route at 150 that it stems from.
+      bird:
+        findings: []
+        next_hop: {leaf: host}
+        because: BIRD's bgp_preexport never sends a route back on the session that it came from, so there is no echo.
 variants:
   own-as-refused:
     claim: {says: A leaf that refuses its own AS never hears the echo., findings: []}
