@@ -34,7 +34,9 @@ def flaplab_process(tmp_path):
     def start(*arguments, env=None, **popen):
         environment = {**os.environ, "PYTHONPATH": str(ROOT), "COLUMNS": "160", **(env or {})}
         popen = {"cwd": tmp_path, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, **popen}
-        command = [sys.executable, "-m", "orchestrator", *map(str, arguments)]
+        # A suite that a shell started in the background ignores Ctrl-C, and would pass that on.
+        command = ["/usr/bin/env", "--default-signal=INT", sys.executable, "-m", "orchestrator"]
+        command += map(str, arguments)
         started.append(subprocess.Popen(command, env=environment, **popen))
         return started[-1]
 
