@@ -10,11 +10,12 @@ from orchestrator.prefix_index import PrefixIndex, length_of
 
 # Protocol seconds. Half of what OSPF's stock timers forgive before they drop a neighbour.
 LAG_LIMIT = 15.0
+LAG_LIMITS_PER_ROUND = 3
 
 
 def lag_limit(lockstep: float) -> float:
     """In lockstep, a router that stalls for much of a round may answer in the next, and fall out of step."""
-    return min(LAG_LIMIT, lockstep / 3) if lockstep else LAG_LIMIT
+    return min(LAG_LIMIT, lockstep / LAG_LIMITS_PER_ROUND) if lockstep else LAG_LIMIT
 
 
 class Replay:

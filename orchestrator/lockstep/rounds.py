@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from contextlib import asynccontextmanager
 from typing import NamedTuple, Self
 
+from orchestrator.detect.replay import LAG_LIMITS_PER_ROUND
 from orchestrator.lockstep.gate import Gate
 from orchestrator.observe.clock import Clock
 from orchestrator.observe.observer import Observer, for_each
@@ -17,10 +18,8 @@ _TRIPS_OVER_TCP = 3  # an update can wait for the one before it to arrive, and t
 _PAUSE = 1 / 24
 _ALL_PAUSES = 1 / 6  # the most, once before a delivery and once within it
 _LEAST_ANSWER = 2 / 3  # the time that routers get after a delivery, however late it was
-_USUAL_DELIVERY = (
-    1 / 2
-)  # what it takes beyond this counts as a stall, of which a third of a round is forgiven
-_LONGEST_ROUND = _USUAL_DELIVERY + 1 / 3 + _LEAST_ANSWER
+_USUAL_DELIVERY = 1 / 2  # what it takes beyond this counts as a stall
+_LONGEST_ROUND = _USUAL_DELIVERY + 1 / LAG_LIMITS_PER_ROUND + _LEAST_ANSWER
 
 
 class _Parcel(NamedTuple):
