@@ -39,6 +39,8 @@ class Judgement:
     speed: float
     checks: list[dict[str, PrefixVerdict]] = field(default_factory=list)
     final: dict[str, PrefixVerdict] = field(default_factory=dict)
+    # By prefix and router, the next hops just before the first permuted step.
+    before_orders: dict[str, dict[str, tuple[str, ...]]] = field(default_factory=dict)
     crashes: list[DaemonCrash] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
@@ -66,6 +68,9 @@ def judge(history: History) -> Judgement:
                 transients.add(event, step)
             case ev.StepStarted():
                 step = event.text
+                if event.permuted and not judgement.before_orders:
+                    plane = ForwardingPlane(replay)
+                    judgement.before_orders = {p: plane.of(p).graph for p in history.header.prefixes}
             case ev.Gap(open=True) if replay.ready:
                 gaps.add(event.router)
             case ev.Checkpoint():

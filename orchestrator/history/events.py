@@ -138,6 +138,7 @@ class StepStarted:
     t: float
     text: str
     situation: Situation
+    permuted: bool = False  # one of those that `any_order` takes in several orders
     event: Literal["step"] = "step"
 
 

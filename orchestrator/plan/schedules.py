@@ -18,6 +18,8 @@ class Schedule:
     steps: tuple[Step, ...]
     order: tuple[str, ...] = ()  # the steps of `any_order` in words, as this lab takes them
     failure: str = ""  # what `each_failure` breaks in this lab
+    permuted: tuple[int, ...] = ()  # the positions in `steps` of those from `any_order`
+    failures: tuple[int, ...] = ()  # and of those from `each_failure`
 
 
 @dataclass(frozen=True)
@@ -71,15 +73,22 @@ def _failures(network: Network, scope: EachFailure) -> Iterator[Step]:
 def _schedule(written: tuple[Step, ...], order: Order, broken: tuple[Step, ...]) -> Schedule:
     permutations, failures = iter(order), iter(broken)
     steps: list[Step] = []
-    permuted: list[str] = []
+    order_words: list[str] = []
+    permuted: list[int] = []
+    failed: list[int] = []
     for step in written:
         if step.any_order:
             permutation, words = next(permutations), _told_apart(step.any_order)
+            permuted += range(len(steps), len(steps) + len(permutation))
             steps += (step.any_order[index] for index in permutation)
-            permuted += (words[index] for index in permutation)
+            order_words += (words[index] for index in permutation)
+        elif step.each_failure:
+            failed.append(len(steps))
+            steps.append(next(failures))
         else:
-            steps.append(next(failures) if step.each_failure else step)
-    return Schedule(tuple(steps), tuple(permuted), " and ".join(map(describe, broken)))
+            steps.append(step)
+    failure = " and ".join(map(describe, broken))
+    return Schedule(tuple(steps), tuple(order_words), failure, tuple(permuted), tuple(failed))
 
 
 def _told_apart(steps: tuple[Step, ...]) -> list[str]:

@@ -99,7 +99,7 @@ class Conductor:
                 await self._observer.settle(self._brief if only_added else self._full)
             self._progress(f"step {number} of {len(schedule.steps)}: {describe(step)}")
             if step.wait is None:
-                await self._take(step, f"step-{number}")
+                await self._take(step, f"step-{number}", number - 1 in schedule.permuted)
             else:
                 await self._observer.pause(step.wait)
                 self._recorder.add(StepTookEffect(self._clock.now()))
@@ -147,7 +147,7 @@ class Conductor:
     def _since_last_stir(self) -> float:
         return self._clock.now() - max(self._recorder.last_kernel_event, self._recorder.replay.watched_since)
 
-    async def _take(self, step: Step, label: str) -> None:
+    async def _take(self, step: Step, label: str, permuted: bool) -> None:
         commands = [inner.command for inner in single_steps([step]) if inner.command]
         before, self._state = self._state, after(self._network, self._state, step)
         disturbed = adjacencies.disturbed(self._network, step)
@@ -164,7 +164,8 @@ class Conductor:
         plans = ((self._routers[name], plan_router(self._network, self._state, name)) for name in candidates)
         changes = [(router, plan) for router, plan in plans if plan != router.plan]
 
-        self._recorder.add(StepStarted(self._clock.now(), describe(step), self._situation(disturbed)))
+        situation = self._situation(disturbed)
+        self._recorder.add(StepStarted(self._clock.now(), describe(step), situation, permuted))
         async with self._lockstep.one_round():
             await for_each(changes, lambda change: change[0].take_away(change[1]), len(changes))
             await for_each(changes, lambda change: change[0].configure(change[1], label), len(changes))

@@ -50,9 +50,11 @@ class Timers:
 
     lull: float  # when routes were only added
     window: float  # in any case, so including hold, dead and garbage timers
+    reason: str = ""  # the config line that makes the window longer than the stock timers do
 
     def __or__(self, other: "Timers") -> "Timers":
-        return Timers(max(self.lull, other.lull), max(self.window, other.window))
+        longer = other if other.window > self.window else self
+        return Timers(max(self.lull, other.lull), longer.window, longer.reason)
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,10 @@ class Family(ABC):
     @abstractmethod
     def unsupported(self, plan: RouterPlan, software: Software) -> Iterator[str]:
         """A reason for each thing in the plan that this version cannot express."""
+
+    def warnings(self, plan: RouterPlan, software: Software) -> Iterator[str]:
+        """A sentence for each raw line that the daemon accepts although it can have no effect."""
+        return iter(())
 
     @abstractmethod
     def render(self, plan: RouterPlan, software: Software) -> dict[str, str]:
