@@ -49,6 +49,7 @@ class Path:
     local_pref: int | None = None
     external: bool = False  # heard over eBGP
     advertised: bool = False
+    as_path_cut: bool = False  # the daemon shows only the start of a long path
 
 
 def selected_route(routes: tuple[Route, ...]) -> Route | None:

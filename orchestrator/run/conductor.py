@@ -11,7 +11,15 @@ from operator import or_
 from orchestrator.detect.forwarding import ForwardingPlane
 from orchestrator.detect.loops import find_loops
 from orchestrator.errors import BadInput, ConfigRefused
-from orchestrator.history.events import Checkpoint, Patience, Ready, Situation, StepStarted, StepTookEffect
+from orchestrator.history.events import (
+    Checkpoint,
+    Noted,
+    Patience,
+    Ready,
+    Situation,
+    StepStarted,
+    StepTookEffect,
+)
 from orchestrator.lockstep.rounds import Lockstep
 from orchestrator.observe.observer import GiveUp, Observer, for_each
 from orchestrator.plan import adjacencies
@@ -66,6 +74,17 @@ class Conductor:
         self._brief = Patience(lull, 3 * lull)
         self._at_the_users_mercy: set[adjacencies.Adjacency] = set()
         self._excuse_cut_off = False
+        if timers.reason and timers.window > network.scenario.window:
+            self._note(
+                "long-window", (), f"The window is {window:.0f} s, to outlast '{timers.reason.strip()}'."
+            )
+        for name, router in self._routers.items():
+            for warning in router.family.warnings(router.plan, router.site.software):
+                self._note("config-warning", (name,), warning)
+
+    def _note(self, kind: str, routers: tuple[str, ...], summary: str) -> None:
+        self._recorder.add(Noted(self._clock.now(), kind, routers, summary))
+        self._progress(summary)
 
     async def conduct(self, schedule: Schedule, started: Callable[[], None] = lambda: None) -> None:
         try:

@@ -64,10 +64,12 @@ def watch(
     targets = load_targets(file)
     try:
         folder = asyncio.run(_watch(targets, wanted, window, out, progress))
-    except* FlaplabError as group:
-        raise first_error(group) from None
-    except* OSError as group:
-        raise HostTrouble(f"cannot save what was seen: {first_error(group)}") from None
+    except (ExceptionGroup, OSError) as error:  # Python before 3.11.4 wraps what `except*` raises
+        if isinstance(cause := first_error(error), OSError):
+            raise HostTrouble(f"cannot save what was seen: {cause}") from None
+        if isinstance(cause, FlaplabError):
+            raise cause from None
+        raise
     results = analyze(folder)
     write_whole(folder / result.FILE_NAME, results.to_json())
     return Run(folder, results)

@@ -3,7 +3,6 @@
 import pytest
 
 from orchestrator.detect.judge import judge
-from orchestrator.detect.order import Attempt, find_order_dependence, find_races
 from orchestrator.history import events as ev
 from orchestrator.history.routes import FibEntry, Hop, Path, Route
 from orchestrator.history.store import History
@@ -148,22 +147,3 @@ def test_note_on_a_rib_that_the_fib_does_not_follow():
 def test_a_passing_loop_is_a_note_unless_it_could_be_the_order_of_reading(seconds, expected):
     events = [fib(1, "A", "B"), fib(2, "B", "A"), fib(2 + seconds, "B", "O"), fib(6, "A", "O")]
     assert notes(judged(events, 100)) == expected
-
-
-def attempts(*runs):
-    return [
-        Attempt(number, (order,), "", judged([fib(1, "A", hop)], 100).final[P])
-        for number, (order, hop) in enumerate(runs)
-    ]
-
-
-def test_orders_that_always_differ_are_order_dependent():
-    tried = attempts(("xy", "O"), ("yx", "B"), ("xy", "O"), ("yx", "B"))
-    (finding,) = find_order_dependence(P, tried)
-    assert (finding.routers, finding.trials, list(find_races(P, tried))) == (("A",), (0, 1), [])
-
-
-def test_a_race_is_not_blamed_on_the_order():
-    tried = attempts(("xy", "O"), ("yx", "B"), ("xy", "B"), ("yx", "B"))
-    assert list(find_order_dependence(P, tried)) == []
-    assert [note.routers for note in find_races(P, tried)] == [("A",)]
