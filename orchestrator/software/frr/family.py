@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from orchestrator.errors import ConfigRefused
 from orchestrator.observe.addressing import Addressing, Scope
 from orchestrator.observe.reader import Reader
 from orchestrator.observe.transport import Transport
@@ -14,12 +13,11 @@ from orchestrator.software.frr.daemons import OPTIONAL_PROGRAMS, SOCKETS, Role, 
 from orchestrator.software.frr.reader import FrrReader
 from orchestrator.software.frr.render import render_config
 from orchestrator.software.frr.running import recognise
+from orchestrator.software.frr.vtysh import load_command, type_changes, type_command
 from orchestrator.software.installation import NODE_FOLDER, Software
 from orchestrator.software.timers import stock_timers
 
 _CONFIG = "frr.conf"
-_VTYSH = ("vtysh", "--vty_socket", SOCKETS, "--config_dir", SOCKETS)
-_OUTSIDE_CONFIG_MODE = ("clear", "show")
 
 
 class Frr(Family):
@@ -45,7 +43,7 @@ class Frr(Family):
             daemons=tuple(_daemon(role) for role in roles(plan, software.release)),
             search_path=("/usr/lib/frr",),
             before=(f"mkdir -p {SOCKETS}", f": >{SOCKETS}/vtysh.conf"),
-            load=(*_VTYSH, "-f", f"{NODE_FOLDER}/{_CONFIG}"),
+            load=load_command(f"{NODE_FOLDER}/{_CONFIG}"),
         )
 
     def timers(self, plan: RouterPlan, software: Software) -> Timers:
@@ -63,10 +61,10 @@ class Frr(Family):
     async def reconfigure(self, site: Site, old: RouterPlan, new: RouterPlan, label: str) -> None:
         if lines := config_changes(render_config(old, site.software), render_config(new, site.software)):
             (site.folder / f"{label}.conf").write_text("\n".join(lines) + "\n", encoding="utf-8")
-            await _vtysh(site, ["-f", f"{NODE_FOLDER}/{label}.conf"])
+            await type_changes(site, lines)
 
     async def command(self, site: Site, lines: Sequence[str]) -> str:
-        return await _vtysh(site, [word for line in as_typed(lines) for word in ("-c", line)])
+        return await type_command(site, lines)
 
 
 def _daemon(role: Role) -> Daemon:
@@ -75,31 +73,3 @@ def _daemon(role: Role) -> Daemon:
     if role.ospf_instance:
         argv += ["--instance", str(role.ospf_instance)]
     return Daemon(role.name, tuple(argv), role.socket, others_wait_for_it=role.program in ("mgmtd", "zebra"))
-
-
-def as_typed(lines: Sequence[str]) -> Iterator[str]:
-    """Lines are configuration, but for `clear` and `show`. Typing the way in and out does no harm."""
-    configuring = False
-    for line in map(str.strip, lines):
-        word = line.split()[0]
-        if word in _OUTSIDE_CONFIG_MODE or word == "end":
-            if configuring:
-                yield "end"
-            configuring = False
-        elif not configuring:
-            yield "configure terminal"
-            configuring = True
-        if (
-            word != "end"
-            and not word.startswith("!")
-            and not (len(word) > 3 and "configure".startswith(word))
-        ):
-            yield line
-
-
-async def _vtysh(site: Site, arguments: list[str]) -> str:
-    path = ":".join((*site.software.search_path, "/usr/local/bin", "/usr/bin", "/bin"))
-    done = await site.transport.run(["env", f"PATH={path}", *_VTYSH, *arguments])
-    if done.status != 0:
-        raise ConfigRefused(f"{site.name}: {site.software.name} refused a line:\n{done.output.strip()}")
-    return done.output

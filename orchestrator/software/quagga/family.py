@@ -10,7 +10,7 @@ from orchestrator.observe.reader import Reader
 from orchestrator.plan.router import RouterPlan
 from orchestrator.software.family import Daemon, Family, Site, Startup, Timers
 from orchestrator.software.frr.daemons import Role
-from orchestrator.software.frr.family import as_typed
+from orchestrator.software.frr.vtysh import as_typed
 from orchestrator.software.installation import NODE_FOLDER, Software
 from orchestrator.software.quagga.capabilities import unsupported
 from orchestrator.software.quagga.changes import daemon_changes
