@@ -50,7 +50,7 @@ def _body(verdict: Verdict, replays: Mapping[str, Sequence[Frame]]) -> Iterator[
             f"\n{name} ({analysis.scenario.prefixes[name]}){f' and {alike} alike' * bool(alike)}", "bold"
         )
         parts = [
-            *_findings(prospect, bool(analysis.not_covered)),
+            *_findings(prospect, analysis.gaps(name), bool(analysis.not_covered)),
             *(plain(f"note: {remark.says}") for remark in verdict.remarks if remark.prefix == name),
             *_graph(analysis.graph(name)),
             *_properties(verdict.by_prefix[name]),
@@ -72,13 +72,15 @@ def _indented(parts: Iterable[RenderableType]) -> RenderableType:
     return Padding(Group(*parts), (0, 0, 0, 2), expand=False)
 
 
-def _findings(prospect: Prospect, has_gaps: bool) -> Iterator[RenderableType]:
+def _findings(prospect: Prospect, gaps: list[str], has_gaps: bool) -> Iterator[RenderableType]:
     for finding in prospect.findings:
         where = "-".join(finding.routers) if finding.kind == "loop" else f"at {listed(finding.routers)}"
-        how_often = "in every run" if finding.certain else "in some runs"
+        how_often = (
+            "as far as the models go" if gaps else "in every run" if finding.certain else "in some runs"
+        )
         yield Text.assemble((finding.kind, "bold red"), plain(f" {where}, {how_often}"))
         witnesses = (plain(f"Witness: {_witness(outcome)}", "dim") for outcome in finding.outcomes)
-        yield _indented([plain(f"Why: {cause(finding)}"), *witnesses])
+        yield _indented([plain(f"Why: {cause(finding, gaps)}"), *witnesses])
     if not prospect.complete:
         yield plain(
             "Unknown: the search ran out of budget (see --budget), so other outcomes may exist.", "yellow"

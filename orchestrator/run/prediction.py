@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 
-from orchestrator.detect.findings import Finding
+from orchestrator.detect.findings import Blackhole, Finding
+from orchestrator.phrases import listed
 from orchestrator.run.result import PredictedFinding, Prediction, Result, has_verdict
 from orchestrator.scenario.model import Scenario
 from orchestrator.theory.analysis import Analysis
-from orchestrator.theory.causes import cause
-from orchestrator.theory.outcomes import ORDER_DEPENDENT
-from orchestrator.theory.prediction import Predicted, Prospect
+from orchestrator.theory.causes import cause, unknown_cause
+from orchestrator.theory.outcomes import LOOP, ORDER_DEPENDENT, Fault, rotated
+from orchestrator.theory.prediction import Predicted, Prospect, ties
 from orchestrator.theory.verdict import STORED_DESIGN, allows
 
 # Other labs are running meanwhile, and need the processor more.
@@ -30,7 +31,8 @@ def with_prediction(result: Result, scenario: Scenario) -> Result:
 def predicted_findings(analysis: Analysis) -> Iterator[PredictedFinding]:
     for name, prospect in analysis.prospects.items():
         for found in prospect.findings:
-            prefix, certainty = str(analysis.scenario.prefixes[name]), "must" if found.certain else "may"
+            prefix = str(analysis.scenario.prefixes[name])
+            certainty = "must" if found.certain and not analysis.gaps(name) else "may"
             yield PredictedFinding(kind=found.kind, prefix=prefix, routers=found.routers, certainty=certainty)
 
 
@@ -53,30 +55,45 @@ def _cause(analysis: Analysis, result: Result, seen: Finding) -> str:
     if seen.prefix is None:
         return ""
     name = result.prefix_names[seen.prefix]
-    if found := _alike(analysis.prospects[name], seen):
+    if gaps := analysis.gaps(name):
+        return unknown_cause(gaps)
+    prospect = analysis.prospects[name]
+    trials = {(result.trials[at].order, result.trials[at].failure) for at in seen.trials}
+    if found := _alike(prospect, seen, trials):
         return cause(found)
-    if found := _alike(analysis.stored_prospects[name], seen):
+    if not prospect.complete:
+        return "unknown: the search ran out of budget; 'flaplab check' searches further"
+    if found := _alike(analysis.stored_prospects[name], seen, trials):
         return f"{STORED_DESIGN}, {cause(found)}"
-    if analysis.not_covered or not analysis.prospects[name].complete:
-        return "unknown: it lies in what the models do not cover"
-    return "not the configuration: reference routers never do this, so the software departs from the models"
+    if tied := dict.fromkeys(router for outcome in prospect.stable for router, _, _ in ties(outcome)):
+        return (
+            f"unknown: routes tie on distance at {listed(tied)}, and real routers differ in which they take"
+        )
+    return (
+        "unknown: the models do not predict this. Either they leave out something that matters here, "
+        "or the software departs from them"
+    )
 
 
-def _alike(prospect: Prospect, seen: Finding) -> Predicted | None:
-    """The predicted finding of that kind that shares most routers with the one seen."""
-    candidates = [found for found in prospect.findings if found.kind == ORDER_DEPENDENT] + [
+def _alike(prospect: Prospect, seen: Finding, trials: set[tuple[tuple[str, ...], str]]) -> Predicted | None:
+    """The nearest predicted finding that is the one seen, under an order and a failure that showed it."""
+    candidates = [found for found in prospect.findings if found.kind == seen.kind == ORDER_DEPENDENT] + [
         Predicted(fault.kind, fault.routers, False, (outcome,))
         for outcome in sorted(prospect.outcomes, key=lambda outcome: outcome.ending.escapable)
+        if not trials or (outcome.schedule.order, outcome.schedule.failure) in trials
         for fault in outcome.faults
+        if _is_the_same(fault, seen)
     ]
     routers = set(seen.routers)
-    related = [
-        found for found in candidates if found.kind == seen.kind and not routers.isdisjoint(found.routers)
-    ]
+    related = (found for found in candidates if not routers.isdisjoint(found.routers))
+    return min(related, key=lambda found: len(routers.symmetric_difference(found.routers)), default=None)
 
-    def difference(found: Predicted) -> tuple[int, bool]:
-        turned = seen.routers * 2
-        same_way = any(turned[at : at + len(routers)] == found.routers for at in range(len(routers)))
-        return len(routers.symmetric_difference(found.routers)), not same_way
 
-    return min(related, key=difference, default=None)
+def _is_the_same(fault: Fault, seen: Finding) -> bool:
+    if fault.kind != seen.kind:
+        return False
+    if isinstance(seen, Blackhole):
+        # A lab gives only the nearest of the places where a router's traffic is dropped.
+        places, predicted = {drop.at for drop in seen.drops.values()}, set(fault.dropped_at)
+        return places == predicted or (places < predicted and set(seen.routers) == set(fault.routers))
+    return fault.kind != LOOP or fault.routers == rotated(seen.routers)

@@ -6,13 +6,14 @@ from functools import cached_property
 from orchestrator.errors import BadInput, nearest
 from orchestrator.plan.network import lay_out
 from orchestrator.plan.state import State
+from orchestrator.prefix_index import PrefixIndex
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.values import BGP, STATIC
 from orchestrator.theory import selection
 from orchestrator.theory.budget import DEFAULT_BUDGET
 from orchestrator.theory.ibgp import conditions, correctness, dissemination
 from orchestrator.theory.ibgp.topology import Topology, topologies
-from orchestrator.theory.prediction import Prospect, not_covered, predict
+from orchestrator.theory.prediction import Prospect, not_covered, predict, scenario_gaps
 from orchestrator.theory.properties import Property
 from orchestrator.theory.redistribution import activation, guidelines
 from orchestrator.theory.redistribution.graph import Graph, build_graph, configured
@@ -70,6 +71,24 @@ class Analysis:
     @cached_property
     def not_covered(self) -> list[str]:
         return not_covered(self.scenario, self.prospects)
+
+    def gaps(self, prefix: str) -> list[str]:
+        """What puts one prefix beyond the models, so that they can name no cause for what it does."""
+        covers = self._index.covering(str(self.scenario.prefixes[prefix]))
+        own = (gap for cover in covers for gap in self.prospects[self._names[cover]].gaps)
+        return list(dict.fromkeys((*self._scenario_gaps, *own)))
+
+    @cached_property
+    def _scenario_gaps(self) -> list[str]:
+        return scenario_gaps(self.scenario)
+
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        return {str(prefix): name for name, prefix in self.scenario.prefixes.items()}
+
+    @cached_property
+    def _index(self) -> PrefixIndex:
+        return PrefixIndex(self._names)
 
     @cached_property
     def state(self) -> State:

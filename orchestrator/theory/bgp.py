@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from orchestrator.plan.network import Network, Peering
 from orchestrator.scenario.routing import Policy, PolicyMatch, PolicySet
 from orchestrator.scenario.values import BGP
+from orchestrator.theory.communities import holding_back, named
 from orchestrator.theory.routes import Path, Route
 from orchestrator.theory.underlay import Underlay
 
@@ -62,8 +63,8 @@ class Speakers:
         peering = sessions[receiver]
         if path.peer == receiver or (path.peer and path.peer not in sessions):
             return f"{sender} learned it from {path.peer}"
-        if "no-advertise" in path.communities or (peering.external and "no-export" in path.communities):
-            return "a well-known community holds it back"
+        if path.communities and (community := holding_back(path.communities, peering.external)):
+            return f"the well-known community {community} holds it back"
         reflected = bool(path.peer) and not path.external and not peering.external
         if reflected and peering.client != receiver and sessions[str(path.peer)].client != path.peer:
             return f"{sender} learned it from {path.peer}, not a client, and so passes it only to clients"
@@ -153,7 +154,9 @@ class Speakers:
     def _filter(self, router: str, peer: str, path: Path, inward: bool) -> Path | None:
         for policy in self._policies.get((router, peer, inward), ()):
             match, changes = policy.match, policy.set
-            if match.as_path not in (None, path.as_path) or match.community not in (None, *path.communities):
+            if match.as_path not in (None, path.as_path):
+                continue
+            if match.community and named(match.community) not in path.communities:
                 continue
             if policy.deny:
                 return None
@@ -163,6 +166,6 @@ class Speakers:
                 local_pref=path.local_pref if changes.local_pref is None else changes.local_pref,
                 med=path.med if changes.med is None else changes.med,
                 weight=path.weight if changes.weight is None else changes.weight,
-                communities=path.communities | set(changes.community),
+                communities=path.communities | set(map(named, changes.community)),
             )
         return path

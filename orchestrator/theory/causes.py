@@ -1,6 +1,6 @@
 """Says why a predicted finding comes about, from the model's own routes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from orchestrator.phrases import listed
 from orchestrator.scenario.values import BGP, CONNECTED, STATIC
@@ -12,7 +12,9 @@ from orchestrator.theory.routes import Design, Route
 _MOST_REASONS = 4
 
 
-def cause(finding: Predicted) -> str:
+def cause(finding: Predicted, gaps: Sequence[str] = ()) -> str:
+    if gaps:
+        return unknown_cause(gaps)
     outcome = finding.outcomes[0]
     if finding.kind == OSCILLATION:
         return _oscillation(outcome, finding.routers)
@@ -21,6 +23,10 @@ def cause(finding: Predicted) -> str:
     if finding.kind == BLACKHOLE:
         return _blackhole(outcome)
     return _order_dependence(outcome, finding.outcomes[1], finding.routers)
+
+
+def unknown_cause(gaps: Sequence[str]) -> str:
+    return f"unknown: the models do not cover {listed(gaps)}"
 
 
 def broken_properties(outcome: Outcome) -> Iterator[tuple[str, str, str]]:
@@ -157,8 +163,8 @@ def _withheld(outcome: Outcome, router: str, among: set[str]) -> Iterator[str]:
             name for name in underlay.instances_at(router) if other.name in underlay.costs(name, router)
         ]
         if other.name in underlay.sessions[router]:
-            if paths := decision.voice.paths or ((active.path,) if active.path else ()):
-                if isinstance(refusal := phase.bgp.deliver(other.name, router, paths[0]), str):
+            if path := next(iter(decision.voice.paths), None) or other.bgp_path(active):
+                if isinstance(refusal := phase.bgp.deliver(other.name, router, path), str):
                     yield f"{router} does not get {other.name}'s route: {refusal}"
             else:
                 shared.append(BGP)

@@ -9,23 +9,21 @@ from typing import NamedTuple
 import networkx as nx
 
 from orchestrator.plan.schedules import Schedule
-from orchestrator.scenario.values import CONNECTED
 from orchestrator.theory.futures import Futures, Leg
 from orchestrator.theory.phase import Phase
-from orchestrator.theory.routes import Decision, Route
+from orchestrator.theory.routes import Decision
 from orchestrator.theory.search import Ending, Snapshot
+from orchestrator.theory.traffic import BLACKHOLE as BLACKHOLE
+from orchestrator.theory.traffic import LOOP as LOOP
+from orchestrator.theory.traffic import Fault as Fault
+from orchestrator.theory.traffic import Routes, Traffic, standing_faults
+from orchestrator.theory.traffic import rotated as rotated
+from orchestrator.theory.underlay import Underlay
 
-OSCILLATION, LOOP, BLACKHOLE, ORDER_DEPENDENT = "oscillation", "loop", "blackhole", "order-dependent"
-_MOST_LOOPS = 16
+OSCILLATION, ORDER_DEPENDENT = "oscillation", "order-dependent"
 
 Table = Mapping[str, Decision]  # by router
-Routes = Mapping[str, Route]  # by router, of those that have one
-
-
-class Fault(NamedTuple):
-    kind: str
-    routers: tuple[str, ...]  # a loop's in the order of travel
-    dropped_at: tuple[str, ...] = ()
+Chain = Sequence[Futures]  # of a prefix, and then of the shorter ones that contain it, longest first
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ class Outcome:
     legs: tuple[Leg, ...]
     tables: tuple[Table, ...]  # the stable state, or one turn of the oscillation
     routes: Routes  # by longest-prefix match
-    faults: tuple[Fault, ...]
+    faults: tuple[Fault, ...]  # an oscillation first, and then what stands in all its states
     in_need: tuple[str, ...] = ()
 
     @property
@@ -54,32 +52,69 @@ class Outcome:
         return {name: self.routes[name].via if name in self.routes else () for name in self.tables[0]}
 
 
-def read(schedule: Schedule, futures: Futures, covering: Sequence[Futures]) -> Iterator[Outcome]:
-    """`covering` holds the futures of the shorter prefixes that contain this one, longest first."""
-    phase = futures.phase
-    fallbacks = [
-        [_routes(_table(cover.phase, state)) for ending, _ in cover.endings for state in ending.shown]
-        for cover in covering
-    ]
-    for ending, legs in futures.endings:
-        tables = tuple(_table(phase, snapshot) for snapshot in ending.shown)
-        own = _routes(tables[0])
-        if ending.cycle:
-            yield Outcome(schedule, phase, ending, legs, tables, own, (_flap(ending, tables),))
-            continue
-        seen: list[Routes] = []
-        for shorter in itertools.product(*fallbacks):
-            routes = {name: route for layer in (*reversed(shorter), own) for name, route in layer.items()}
-            if routes not in seen:
-                seen.append(routes)
-                origins = _attached(own) or _attached(routes)
-                in_need = _in_need(phase, schedule, origins)
-                faults = tuple(_forwarding_faults(routes, origins, in_need))
-                yield Outcome(schedule, phase, ending, legs, tables, routes, faults, tuple(in_need))
+class Failure(NamedTuple):
+    """What decides whom the failures of `each_failure` excuse."""
+
+    undone: Underlay  # after all the other steps
+    before: Chain  # just before the failures; empty if some other step follows them
 
 
-def _attached(routes: Routes) -> set[str]:
-    return {name for name, route in routes.items() if route.source == CONNECTED}
+@dataclass(frozen=True)
+class _Layer:
+    """One ending of one prefix of a chain."""
+
+    phase: Phase
+    ending: Ending
+    legs: tuple[Leg, ...]
+
+    @cached_property
+    def tables(self) -> tuple[Table, ...]:
+        return tuple(_table(self.phase, snapshot) for snapshot in self.ending.shown)
+
+    @cached_property
+    def states(self) -> list[Routes]:
+        """The routes in every state that some timing passes through, the first that is shown first."""
+        others = (_table(self.phase, state) for state in sorted(self.ending.others - {*self.ending.shown}))
+        found = (_routes(table) for table in itertools.chain(self.tables, others))
+        distinct: dict[object, Routes] = {}
+        for routes in found:
+            distinct.setdefault(tuple((name, route.via) for name, route in routes.items()), routes)
+        return list(distinct.values())
+
+
+def read(schedule: Schedule, chain: Chain, failure: Failure | None, has_addresses: bool) -> Iterator[Outcome]:
+    """A prefix that more specific judged ones fill has no addresses of its own, and so no traffic."""
+    wires, reach = chain[0].phase.underlay.wires, chain[0].phase.cast.network.scenario.reach
+    wanted = [name for name in (wires if reach is None else reach) if name in wires and has_addresses]
+    seen = set()
+    for layers in _endings(chain):
+        shown, flap = next(_flaps(layers), (layers[0], None))
+        first = next(_states(layers))
+        for excused in _excuses(failure, chain, first.origins, wanted):
+            in_need = tuple(name for name in wanted if name not in excused)
+            standing = standing_faults(_states(layers), in_need) if has_addresses else ()
+            faults = (*([flap] if flap else []), *standing)
+            key = layers[0].ending, shown.ending, tuple(first.routes.items()), faults, in_need
+            if key not in seen:
+                seen.add(key)
+                yield Outcome(
+                    schedule,
+                    shown.phase,
+                    shown.ending,
+                    shown.legs,
+                    shown.tables,
+                    first.routes,
+                    faults,
+                    in_need,
+                )
+
+
+def _endings(chain: Chain) -> Iterator[tuple[_Layer, ...]]:
+    return itertools.product(*([_Layer(one.phase, *ending) for ending in one.endings] for one in chain))
+
+
+def _states(layers: Sequence[_Layer]) -> Iterator[Traffic]:
+    return map(Traffic.by, itertools.product(*(layer.states for layer in layers)))
 
 
 def _table(phase: Phase, snapshot: Snapshot) -> Table:
@@ -92,35 +127,30 @@ def _routes(table: Table) -> Routes:
     return {name: decision.active for name, decision in table.items() if decision.active}
 
 
-def _flap(ending: Ending, tables: Sequence[Table]) -> Fault:
-    acting = {name for activation in ending.cycle for name in activation}
-    changing = (n for n in tables[0] if n in acting or len({table[n].active for table in tables}) > 1)
-    return Fault(OSCILLATION, tuple(changing))
+def _flaps(layers: Sequence[_Layer]) -> Iterator[tuple[_Layer, Fault]]:
+    """The prefix's own oscillation, or that of a shorter one at the routers that fall back on it."""
+    served: set[str] = set()
+    for layer in layers:
+        tables, acting = layer.tables, {name for activation in layer.ending.cycle for name in activation}
+        changing = (n for n in tables[0] if n in acting or len({table[n].active for table in tables}) > 1)
+        if routers := tuple(name for name in changing if name not in served):
+            yield layer, Fault(OSCILLATION, routers)
+        served.update(layer.states[0])
 
 
-def _in_need(phase: Phase, schedule: Schedule, origins: set[str]) -> list[str]:
-    wires, reach = phase.underlay.wires, phase.cast.network.scenario.reach
-    wanted = [name for name in (wires if reach is None else reach) if name in wires]
-    if not schedule.failure:
-        return wanted
-    joined = {name for part in nx.connected_components(wires) if part & origins for name in part}
-    return [name for name in wanted if name in joined]
+def _excuses(failure: Failure | None, chain: Chain, origins: set[str], wanted: list[str]) -> list[set[str]]:
+    """Who needs no route, for each way in which the network can have stood before the failure."""
+    if failure is None:
+        return [set()]
+    up = [(name, router) for name, router in failure.undone.state.routers.items() if router.up]
+    holders = [{name for name, router in up if one.phase.cast.prefix in router.attached} for one in chain]
+    joined = _joined(failure.undone, holders[0] or set().union(*holders))
+    cut_off = joined.intersection(wanted) - _joined(chain[0].phase.underlay, origins)
+    if not (cut_off and failure.before):
+        return [cut_off]
+    losses = ([state.lost(list(cut_off)) for state in _states(one)] for one in _endings(failure.before))
+    return [cut_off - set.intersection(*lost) for lost in losses] or [cut_off]
 
 
-def _forwarding_faults(routes: Routes, origins: set[str], in_need: list[str]) -> Iterator[Fault]:
-    graph: nx.DiGraph[str] = nx.DiGraph([(name, hop) for name, route in routes.items() for hop in route.via])
-    graph.add_nodes_from(in_need)
-    if not nx.is_directed_acyclic_graph(graph):
-        cycles = itertools.islice(nx.simple_cycles(graph), _MOST_LOOPS)
-        yield from sorted(Fault(LOOP, rotated(cycle)) for cycle in cycles)
-    dead_ends = [name for name in graph if not graph.out_degree(name) and name not in origins]
-    doomed = {name for layer in nx.bfs_layers(graph.reverse(copy=False), dead_ends) for name in layer}
-    if victims := [name for name in in_need if name in doomed]:
-        met = {name for layer in nx.bfs_layers(graph, victims) for name in layer}
-        yield Fault(BLACKHOLE, tuple(victims), tuple(sorted(met.intersection(dead_ends))))
-
-
-def rotated(cycle: Sequence[str]) -> tuple[str, ...]:
-    """The same cycle, from its first name in the alphabet."""
-    first = cycle.index(min(cycle))
-    return (*cycle[first:], *cycle[:first])
+def _joined(underlay: Underlay, origins: set[str]) -> set[str]:
+    return {name for part in nx.connected_components(underlay.wires) if part & origins for name in part}

@@ -3,16 +3,18 @@
 import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 from orchestrator.plan.network import Network
-from orchestrator.plan.schedules import expand
+from orchestrator.plan.schedules import Schedule, expand
+from orchestrator.prefix_index import PrefixIndex
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.steps import single_steps
-from orchestrator.scenario.values import BGP, Prefix
+from orchestrator.scenario.values import BGP
 from orchestrator.theory.budget import DEFAULT_BUDGET
+from orchestrator.theory.communities import beyond_the_models
 from orchestrator.theory.futures import Forecast, Underlays
-from orchestrator.theory.outcomes import BLACKHOLE, LOOP, ORDER_DEPENDENT, OSCILLATION, Outcome, read
+from orchestrator.theory.outcomes import BLACKHOLE, LOOP, ORDER_DEPENDENT, OSCILLATION, Failure, Outcome, read
 from orchestrator.theory.routes import Design, Route
 
 
@@ -53,6 +55,19 @@ class Prospect:
             if len(ends := list(_by_end(outcomes, stable_only=True).values())) > 1:
                 return ends[0], ends[1]
         return None
+
+    @cached_property
+    def gaps(self) -> list[str]:
+        """The choices in these outcomes that real routers may make otherwise."""
+        gaps = [gap for outcome in self.outcomes for gap in _rip_next_hops(outcome)]
+        for outcome in self.stable:
+            gaps += (f"{name}'s comparison of MEDs by age (see deterministic_med)" for name in _aged(outcome))
+            gaps += (
+                f"{name}'s choice between {active.source} and {rival.source}, which have one distance"
+                for name, active, rival in ties(outcome)
+                if rival.metric < active.metric  # FRR would take it, though it came later
+            )
+        return gaps
 
     def _finding(self, kind: str) -> Predicted | None:
         sure = [found for found in self.by_schedule if found and all(kind in one.kinds for one in found)]
@@ -102,26 +117,41 @@ def predict(
     scenario, schedules, underlays = network.scenario, expand(network), Underlays(network)
     stand_in = stand_ins(scenario)
     forecasts = {name: Forecast(underlays, name, design, budget) for name in dict.fromkeys(stand_in.values())}
-    names = {prefix: name for name, prefix in scenario.prefixes.items()}
-    lengths = sorted({prefix.prefixlen for prefix in names}, reverse=True)
-    shared: dict[tuple[str, ...], Prospect] = {}
+    names = {str(prefix): name for name, prefix in scenario.prefixes.items()}
+    index = PrefixIndex(names)
+
+    def prospect(name: str, links: tuple[str, ...], has_addresses: bool) -> Prospect:
+        # Ties can also make orders differ, and can matter to traffic that falls back on another prefix.
+        ties_are_moot = schedules.orders_possible == 1 and len(links) == 1
+        by_schedule, complete = [], True
+        for schedule in schedules.all:
+            chain = [forecasts[link].through(schedule.steps) for link in links]
+            failure = _failure(schedule, underlays, [forecasts[link] for link in links])
+            by_schedule.append(tuple(read(schedule, chain, failure, has_addresses)))
+            searches = (*chain, *(failure.before if failure else ()))
+            complete &= all(one.complete or (one.only_ties and ties_are_moot) for one in searches)
+        return Prospect(
+            name, tuple(by_schedule), complete, schedules.orders_tried == schedules.orders_possible
+        )
+
+    shared: dict[tuple[tuple[str, ...], bool], Prospect] = {}
     prospects = {}
-    for name, prefix in scenario.prefixes.items():
-        chain = tuple(stand_in[names[cover]] for cover in _covers(prefix, lengths) if cover in names)
-        if chain not in shared:
-            runs = [[forecasts[link].through(one.steps) for link in chain] for one in schedules.all]
-            # Ties can also make orders differ, and can matter to traffic that falls back on another prefix.
-            ties_are_moot = schedules.orders_possible == 1 and len(chain) == 1
-            shared[chain] = Prospect(
-                name,
-                tuple(
-                    tuple(read(one, run[0], run[1:])) for one, run in zip(schedules.all, runs, strict=True)
-                ),
-                all(one.complete or (one.only_ties and ties_are_moot) for run in runs for one in run),
-                schedules.orders_tried == schedules.orders_possible,
-            )
-        prospects[name] = shared[chain]
+    for prefix, name in names.items():
+        links = tuple(stand_in[names[cover]] for cover in index.covering(prefix))
+        if (key := (links, index.own_address(prefix) is not None)) not in shared:
+            shared[key] = prospect(name, *key)
+        prospects[name] = shared[key]
     return prospects
+
+
+def _failure(schedule: Schedule, underlays: Underlays, forecasts: list[Forecast]) -> Failure | None:
+    if not schedule.failures:
+        return None
+    first = schedule.failures[0]
+    others = [step for at, step in enumerate(schedule.steps) if at not in schedule.failures]
+    is_last = all(step.kind in ("wait", "check") for step in others[first:])
+    before = [forecast.through(schedule.steps[:first]) for forecast in forecasts if is_last]
+    return Failure(reduce(underlays.after, others, underlays.first), before)
 
 
 def stand_ins(scenario: Scenario) -> dict[str, str]:
@@ -141,36 +171,28 @@ def stand_ins(scenario: Scenario) -> dict[str, str]:
     return {name: first.setdefault(tuple(places), name) for name, places in mentions.items()}
 
 
-def _covers(prefix: Prefix, lengths: list[int]) -> Iterator[Prefix]:
-    return (prefix.supernet(new_prefix=length) for length in lengths if length <= prefix.prefixlen)
-
-
 def raw_lines(scenario: Scenario) -> list[str]:
-    """Where the scenario speaks to a daemon directly, which can change anything."""
+    """Where the scenario tells a daemon something that no model reads, which can change anything."""
     places = [f"the raw config of {name}" for name, router in scenario.routers.items() if router.config]
-    return places + [
-        f"a command at {step.command.at}" for step in single_steps(scenario.steps) if step.command
-    ]
+    places += (f"a command at {step.command.at}" for step in single_steps(scenario.steps) if step.command)
+    return [*places, *beyond_the_models(scenario)]
 
 
 def not_covered(scenario: Scenario, prospects: Mapping[str, Prospect]) -> list[str]:
     """What no model reads. With any of it, "nothing found" proves nothing."""
-    gaps = raw_lines(scenario)
     distinct = {id(prospect): prospect for prospect in prospects.values()}.values()
-    if _redistributes_loopbacks(scenario):
-        gaps.append("BGP next hops that are redistributed between instances (see match: {prefix})")
+    gaps = [*scenario_gaps(scenario), *(gap for prospect in distinct for gap in prospect.gaps)]
     if not all(prospect.every_order for prospect in distinct):
         gaps.append(f"orders of the steps beyond a sample of {scenario.max_orders} (see max_orders)")
-    for prospect in distinct:
-        gaps += (gap for outcome in prospect.outcomes for gap in _rip_next_hops(outcome))
-        for outcome in prospect.stable:
-            gaps += (f"{name}'s comparison of MEDs by age (see deterministic_med)" for name in _aged(outcome))
-            gaps += (
-                f"{name}'s choice between {active.source} and {rival.source}, which have one distance"
-                for name, active, rival in ties(outcome)
-                if rival.metric < active.metric  # FRR would take it, though it came later
-            )
     return list(dict.fromkeys(gaps))
+
+
+def scenario_gaps(scenario: Scenario) -> list[str]:
+    """What can make real routers end otherwise than any outcome, whatever the prefix."""
+    gaps = raw_lines(scenario)
+    if _redistributes_loopbacks(scenario):
+        gaps.append("BGP next hops that are redistributed between instances (see match: {prefix})")
+    return gaps
 
 
 def ties(outcome: Outcome) -> Iterator[tuple[str, Route, Route]]:

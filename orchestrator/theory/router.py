@@ -12,6 +12,7 @@ from orchestrator.scenario.routing import Redistribution
 from orchestrator.scenario.steps import LinkChoice
 from orchestrator.scenario.values import BGP, CONNECTED, STATIC
 from orchestrator.theory.bgp import Speakers
+from orchestrator.theory.communities import named
 from orchestrator.theory.routes import (
     INTERNAL,
     LOCAL_WEIGHT,
@@ -93,6 +94,10 @@ class ModelRouter:
         adverts, path = self._exports(active)
         paths = [found for found in (path or active.path,) if found]
         return self._trim(active, {**self._relays([active]), **adverts}, paths)
+
+    def bgp_path(self, active: Route) -> Path | None:
+        """What it has for its BGP peers, whether or not any of them may be sent it."""
+        return self._exports(active)[1] or active.path
 
     def _voice(self, active: Route | None, best: Sequence[Route], rib: Rib) -> Voice:
         received = list(rib.get(BGP, ()))
@@ -193,6 +198,6 @@ def _redistributed_path(entry: Redistribution, route: Route) -> Path:
         local_pref=100 if changes.local_pref is None else changes.local_pref,
         weight=LOCAL_WEIGHT if changes.weight is None else changes.weight,
         med=route.metric if entry.metric is None else entry.metric,
-        communities=frozenset(changes.community),
+        communities=frozenset(map(named, changes.community)),
         gateway=(route.via[0], route.link_in) if route.via else None,
     )

@@ -20,7 +20,10 @@ def summary(verdict: Verdict, replays: dict[str, list[Frame]] | None = None) -> 
     analysis = verdict.analysis
     scenario = analysis.scenario
     cidr = {name: str(prefix) for name, prefix in scenario.prefixes.items()}
-    found = {prospect.prefix: list(map(_finding, prospect.findings)) for prospect in analysis.distinct}
+    found = {
+        prospect.prefix: [_finding(one, analysis.gaps(prospect.prefix)) for one in prospect.findings]
+        for prospect in analysis.distinct
+    }
     return {
         "scenario": scenario.name,
         "variant": scenario.variant,
@@ -57,12 +60,12 @@ def summary(verdict: Verdict, replays: dict[str, list[Frame]] | None = None) -> 
     }
 
 
-def _finding(finding: Predicted) -> Data:
+def _finding(finding: Predicted, gaps: list[str]) -> Data:
     return {
         "kind": finding.kind,
         "routers": finding.routers,
-        "certainty": "must" if finding.certain else "may",
-        "cause": cause(finding),
+        "certainty": "must" if finding.certain and not gaps else "may",
+        "cause": cause(finding, gaps),
         "witness": list(map(_witness, finding.outcomes)),
     }
 
