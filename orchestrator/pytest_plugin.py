@@ -117,6 +117,10 @@ class ScenarioTest(pytest.Item):
     def runtest(self) -> None:
         if self._result.status == "fail":
             self._fail()
+        if self._result.unchecked:
+            from orchestrator.report.terminal import unchecked_words
+
+            self.warn(pytest.PytestWarning(unchecked_words(self._result)))
         if not self.config.getoption("flaplab_out"):
             shutil.rmtree(self._folder)
         if self._result.status == "unsupported":

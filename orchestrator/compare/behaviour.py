@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from orchestrator.detect.findings import DaemonCrash
 from orchestrator.phrases import listed
-from orchestrator.run.expectations import answer_for
+from orchestrator.run.expectations import answers_of
 from orchestrator.run.manifest import Case
 from orchestrator.run.result import Result, TrialResult
 
@@ -40,8 +40,8 @@ class Observed:
             return cls(result, {}, (), frozenset())
         scenario = case.scenario
         answers = {
-            str(scenario.prefixes[name]): answer_for(expectation, case.software, case.family, case.version)
-            for name, expectation in scenario.expect.items()
+            str(scenario.prefixes[name]): answer
+            for name, answer in answers_of(case, scenario.expect).items()
             if result.status == "pass"
         }
         because = tuple(dict.fromkeys(answer.because for answer in answers.values() if answer.because))

@@ -8,7 +8,7 @@ from rich.console import Console
 
 from orchestrator.compare.baseline import Drift, as_judged
 from orchestrator.report.matrix import drift_sections
-from orchestrator.report.terminal import explain, plain
+from orchestrator.report.terminal import explain, plain, unchecked_words
 from orchestrator.run.result import Result
 
 # No verdict is an error, never a skip: a CI server shows skips as green.
@@ -41,6 +41,9 @@ def _test_case(result: Result, drift: Drift | None) -> Element:
     real_seconds = sum(trial.seconds / trial.speed for trial in result.trials if trial.speed)
     name = f"{result.variant}[{result.software}]"
     case = Element("testcase", classname=_text(result.scenario), name=_text(name), time=f"{real_seconds:.3f}")
+    if result.unchecked:
+        properties = SubElement(case, "properties")
+        SubElement(properties, "property", name="unchecked", value=_text(unchecked_words(result)))
     changes = [line for _, lines in drift_sections([drift] if drift else []) for line in lines]
     details = _text("\n".join([*changes, as_text(result)]))
     judged = as_judged(result, drift) if drift else result

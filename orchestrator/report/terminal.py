@@ -153,8 +153,16 @@ def _expectations(result: Result) -> Iterator[RenderableType]:
         )
         yield plain("\nNot as the scenario expects:", "bold red")
         yield _table(("prefix", "what", "expected", "seen"), rows)
-    elif result.status == "pass" and result.expectations:
+    elif result.status == "pass" and result.expectations and not result.unchecked:
         yield plain("\nThis is what the scenario expects.", "green")
+    if result.unchecked:
+        held = "The expectations held, but not all was checked. " * (result.status == "pass")
+        yield plain(f"\n{held}{unchecked_words(result)}", "yellow")
+
+
+def unchecked_words(result: Result) -> str:
+    found = (f"{result.prefix_names[one.prefix]} ({', '.join(one.findings)})" for one in result.unchecked)
+    return f"Found and not checked, since 'expect' says nothing of it: {listed(found)}."
 
 
 def _when(result: Result, finding: Finding) -> Iterator[RenderableType]:

@@ -9,7 +9,7 @@ from orchestrator.plan.schedules import Schedule, expand
 from orchestrator.run.folders import TRIALS, slug, unused_name
 from orchestrator.run.manifest import Case, PlannedTrial
 from orchestrator.run.result import Orders
-from orchestrator.run.support import software_by_router, why_unsupported
+from orchestrator.run.support import software_by_router, warn_of_unknown_versions, why_unsupported
 from orchestrator.scenario.model import Scenario
 from orchestrator.software.installation import Software
 from orchestrator.software.obtain import identify, obtain
@@ -45,6 +45,7 @@ def plan_jobs(
             by_router = software_by_router(scenario, name, identified if unsupported else obtained)
             in_use = not unsupported and any(router.software is None for router in scenario.routers.values())
             default = obtained(name) if in_use else identified(name)
+            warn_of_unknown_versions(scenario, default)
             folder = unused_name(
                 "/".join(map(slug, (scenario.name, scenario.variant, default.name))), folders
             )

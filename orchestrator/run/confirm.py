@@ -20,4 +20,4 @@ def with_confirmation(result: Result, again: Result) -> Result:
     why = again.reason or "it did not happen again"
     reason = f"not confirmed in real time ({why}). On the fast clock: {missing[0].summary}"
     update = {"status": "inconclusive", "reason": reason, "findings": (), "notes": (), "mismatches": ()}
-    return result.model_copy(update={**update, "confirmation": confirmation})
+    return result.model_copy(update={**update, "unchecked": (), "confirmation": confirmation})

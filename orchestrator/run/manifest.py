@@ -13,7 +13,7 @@ from orchestrator.run.result import Orders
 from orchestrator.scenario.model import Scenario
 
 FILE_NAME = "run.json"
-FORMAT = 1
+FORMAT = 2  # in format 1, two orders that differed were run three times each
 WATCHED = "watch"  # the backend of a case whose routers flaplab did not build; its scenario is only their map
 
 
@@ -44,6 +44,7 @@ class Case(Record):
     unsupported: str = ""
     orders: Orders | None = None
     trials: tuple[PlannedTrial, ...] = ()
+    format: int = Field(default=FORMAT, exclude=True)  # that of its run
 
     @field_serializer("scenario")
     def _as_written(self, scenario: Scenario) -> dict[str, Any]:
@@ -73,11 +74,12 @@ def read_manifest(folder: Path) -> Manifest:
     path = folder / FILE_NAME
     try:
         data = json.loads(path.read_bytes())
-        if data["format"] != FORMAT:
+        if data["format"] not in range(1, FORMAT + 1):
             raise BadInput(
-                f"{path}: run format {data['format']} needs a newer flaplab; this one reads {FORMAT}"
+                f"{path}: run format {data['format']} needs a newer flaplab; this one reads up to {FORMAT}"
             )
-        return Manifest.model_validate(data)
+        cases = [{**case, "format": data["format"]} for case in data["cases"]]
+        return Manifest.model_validate({**data, "cases": cases})
     except OSError as error:
         raise BadInput(f"{folder} is not the folder of a run: {FILE_NAME}: {error.strerror}") from None
     except (ValueError, KeyError, TypeError) as error:

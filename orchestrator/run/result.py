@@ -21,6 +21,13 @@ class Mismatch(Record):
     when: str = ""  # the trial or the check, where there are several
 
 
+class Unchecked(Record):
+    """Findings on a prefix of which `expect` says nothing. They have no part in the status."""
+
+    prefix: str
+    findings: tuple[str, ...]
+
+
 class Orders(Record):
     possible: int
     tried: int
@@ -99,16 +106,17 @@ class Result(Record):
     status: Status
     reason: str = ""
     bad_input: bool = False  # the error lies in the scenario, not in the host
-    expectations: bool = False  # whether the scenario has any
+    expectations: bool = False  # whether the scenario has any for this software
     prefix_names: dict[str, str] = Field(default_factory=dict)
     findings: tuple[Finding, ...] = ()
     notes: tuple[Note, ...] = ()
     mismatches: tuple[Mismatch, ...] = ()
+    unchecked: tuple[Unchecked, ...] = ()
     claim: Agreement | None = None
     outcomes: tuple[Ending, ...] = ()  # where there are several trials
     orders: Orders | None = None
     trials: tuple[TrialResult, ...] = ()
-    rechecks: tuple[TrialResult, ...] = ()  # further runs of two orders that ended differently
+    rechecks: tuple[TrialResult, ...] = ()  # further runs of orders that ended differently
     confirmation: Confirmation | None = None
     prediction: Prediction | None = None
 

@@ -6,11 +6,14 @@ from orchestrator.errors import BadInput, nearest
 from orchestrator.phrases import listed
 from orchestrator.plan.network import Network
 from orchestrator.plan.router import RouterPlan, plan_router
-from orchestrator.plan.state import after, initial_state
+from orchestrator.plan.schedules import expand
+from orchestrator.plan.state import State, after, initial_state
+from orchestrator.scenario.idle import expectations_in, warn
 from orchestrator.scenario.model import Scenario
-from orchestrator.scenario.steps import single_steps
+from orchestrator.scenario.selectors import Selector
+from orchestrator.scenario.steps import Step, single_steps
 from orchestrator.software.family import family, family_names
-from orchestrator.software.installation import Software
+from orchestrator.software.installation import Software, version_numbers
 
 
 def software_by_router(
@@ -40,8 +43,21 @@ def _check_family_names(scenario: Scenario) -> None:
             raise BadInput(f"{scenario.place(*path)}unknown router family '{first}'; {hint}")
 
 
+def warn_of_unknown_versions(scenario: Scenario, software: Software) -> None:
+    """A selector may name the next major release. One beyond that, such as frr-84, has lost its dot."""
+    known = [software.release, *(version_numbers(one.version) for one in family(software.family).releases)]
+    newest = max(known) or (0,)
+    for path, expectation in expectations_in(scenario):
+        for text in expectation.software:
+            selector = Selector.parse(text)
+            named = selector.first or selector.beyond
+            if selector.family == software.family and named and named[0] > newest[0] + 1:
+                cause = f"'{text}' names no version that flaplab knows; they end at {newest[0]}.x"
+                warn(scenario, (*path, "software", text), cause)
+
+
 def why_unsupported(network: Network, software: dict[str, Software]) -> str:
-    """Empty where every router can be configured in every state that the steps lead to."""
+    """Empty where every router can be configured in every state that any order or failure leads to."""
     routers_by_reason: dict[str, dict[str, None]] = {}
     for plan in _plans(network):
         for reason in _reasons(plan, software[plan.name]):
@@ -52,12 +68,48 @@ def why_unsupported(network: Network, software: dict[str, Software]) -> str:
 
 
 def _plans(network: Network) -> Iterator[RouterPlan]:
-    state = initial_state(network)
-    yield from (plan_router(network, state, name) for name in network.nodes)
-    for step in network.single_steps:
-        before, state = state, after(network, state, step)
-        changed = (name for name, router in state.routers.items() if router is not before.routers[name])
-        yield from (plan_router(network, state, name) for name in changed)
+    start = initial_state(network)
+    yield from (plan_router(network, start, name) for name in network.nodes)
+    seen = set()
+    for before, state in _transitions(network, start):
+        for name in _touched(network, before, state):
+            node = network.nodes[name]
+            links = (*map(state.carries, node.cables), *map(state.is_shut, node.peerings))
+            if (key := (name, repr(state.routers[name]), links)) not in seen:
+                seen.add(key)
+                yield plan_router(network, state, name)
+
+
+def _transitions(network: Network, start: State) -> Iterator[tuple[State, State]]:
+    """Of every order and failure. The steps with which the trial before began too are not taken again."""
+    try:
+        trials = [schedule.steps for schedule in expand(network).all]
+    except BadInput:  # too many to run, but one can still be rendered
+        trials = [network.scenario.steps]
+    taken: list[Step] = []
+    states = [start]
+    for trial in trials:
+        for number, step in enumerate(_one_by_one(trial)):
+            if number >= len(taken) or taken[number] is not step:
+                taken[number:] = [step]
+                states[number + 1 :] = [after(network, states[number], step)]
+                yield states[number], states[number + 1]
+
+
+def _one_by_one(steps: Iterable[Step]) -> Iterator[Step]:
+    """The parts of `together` take effect as one, so no router is ever configured with only some."""
+    for step in steps:
+        yield from step.any_order or (step,)
+
+
+def _touched(network: Network, before: State, state: State) -> list[str]:
+    changed = [name for name, router in state.routers.items() if router is not before.routers[name]]
+    cut = before.cut_cables ^ state.cut_cables
+    cables = [cable for name in changed for cable in network.nodes[name].cables]
+    cables += [cable for cable in network.cables if cable.index in cut] if cut else []
+    ends = (name for c in cables if before.carries(c) != state.carries(c) for name in c.routers)
+    peers = (name for pair in before.shut_sessions ^ state.shut_sessions for name in sorted(pair))
+    return list(dict.fromkeys((*changed, *ends, *peers)))
 
 
 def _reasons(plan: RouterPlan, software: Software) -> Iterator[str]:

@@ -1,36 +1,41 @@
 """From the saved trials of a case to its Result. A live run and `flaplab analyze` both end here."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from orchestrator.detect.findings import Finding, Note
-from orchestrator.detect.judge import Judgement, judge
-from orchestrator.detect.order import find_order_dependence, find_races
-from orchestrator.history.store import read_history
+from orchestrator.detect.judge import Judgement
+from orchestrator.detect.order import find_races
 from orchestrator.run import confirm
 from orchestrator.run.attempts import discarded
-from orchestrator.run.claims import agreement
-from orchestrator.run.expectations import answer_for, mismatches
+from orchestrator.run.claims import agreement, agreement_on_crash
+from orchestrator.run.expectations import Moment, Standing, answers_of, unchecked, unmet, unmet_by_crash
+from orchestrator.run.judgements import SavedTrials
+from orchestrator.run.judgements import judge_trial as judge_trial
 from orchestrator.run.manifest import WATCHED, Case, PlannedTrial, read_manifest
 from orchestrator.run.outcomes import count_outcomes
-from orchestrator.run.rechecks import Moment, Rechecks, attempts_by_prefix, gather_rechecks
-from orchestrator.run.result import Mismatch, Result, Results, TrialResult
-from orchestrator.scenario.expectation import Expectation
+from orchestrator.run.rechecks import (
+    Checkpoint,
+    Numbered,
+    Rechecks,
+    as_they_differ,
+    attempts_by_prefix,
+    gather_as_in_format_1,
+    gather_rechecks,
+    moment_of,
+)
+from orchestrator.run.result import Result, Results, TrialResult
 
-_Numbered = Sequence[tuple[int, Judgement]]  # with the position of the trial, or of the one repeated
-_Moments = Sequence[Moment]  # the same checkpoint in each trial
-_CRASH = "daemon-crash"
+_UNFINISHED = (
+    "some orders ended differently, and the further runs that tell a dependence from a race are missing"
+)
 
 
 def analyze(folder: Path) -> Results:
     return Results(results=tuple(judge_case(folder, case) for case in read_manifest(folder).cases))
-
-
-def judge_trial(folder: Path) -> Judgement:
-    history = read_history(folder)
-    return judge(history) if history else Judgement(speed=0, doubts=["the trial never began"])
 
 
 def judge_case(folder: Path, case: Case) -> Result:
@@ -41,17 +46,31 @@ def assess(folder: Path, case: Case) -> tuple[Result, list[tuple[int, str]]]:
     """The result so far, and the further runs that it rests on: a trial, and a folder inside its own."""
     from orchestrator.run.prediction import with_prediction  # slow to import, and no lab waits for it
 
-    judgements = [judge_trial(folder / trial.folder) for trial in case.trials]
-    rechecks = gather_rechecks(case, judgements, lambda inner: judge_trial(folder / inner))
-    result, further = _conclude(folder, case, judgements, rechecks), list(rechecks)
+    saved = SavedTrials(folder, case)
+    judgements = saved.planned()
+    if case.format == 1:
+        rechecks = gather_as_in_format_1(case, judgements, saved.inside)
+    else:
+        rechecks = gather_rechecks(case, judgements, saved.rechecks())
+    if rechecks.missing:
+        saved.keep_for_next_round()
+    result, further = _conclude(folder, case, judgements, rechecks), [*rechecks.judged, *rechecks.missing]
     if case.confirm and (numbers := confirm.trials_to_repeat(result)):
         further += [(number, confirm.FOLDER) for number in numbers]
+        again = [saved.inside((number, confirm.FOLDER)) for number in numbers]
         moved = tuple(_inside(case.trials[number], confirm.FOLDER) for number in numbers)
-        again = [judge_trial(folder / trial.folder) for trial in moved]
-        result = confirm.with_confirmation(
-            result, _conclude(folder, case.model_copy(update={"trials": moved}), again, {})
-        )
+        result = _confirmed(folder, case.model_copy(update={"trials": moved}), again, result)
     return result if case.backend == WATCHED else with_prediction(result, case.scenario), further
+
+
+def _confirmed(folder: Path, case: Case, judgements: Sequence[Judgement], result: Result) -> Result:
+    """Chance was ruled out on the fast clock, so in real time the orders need only differ again."""
+    rechecks = Rechecks()
+    if all(judgement.is_sound for judgement in judgements):
+        proved = {(f.prefix, r) for f in result.findings if f.kind == "order-dependent" for r in f.routers}
+        found = as_they_differ(case, list(enumerate(judgements))).get(None, ())
+        rechecks.findings[None] = [f for f in found if any((f.prefix, r) in proved for r in f.routers)]
+    return confirm.with_confirmation(result, _conclude(folder, case, judgements, rechecks))
 
 
 def _inside(trial: PlannedTrial, name: str) -> PlannedTrial:
@@ -68,13 +87,15 @@ def _conclude(folder: Path, case: Case, judgements: Sequence[Judgement], recheck
         version=case.version,
         router_software=case.router_software,
         backend=case.backend,
-        expectations=bool(scenario.expect) or any(step.check for step in scenario.steps),
+        expectations=any(
+            answers_of(case, one or {}) for one in (scenario.expect, *(s.check for s in scenario.steps))
+        ),
         prefix_names={str(prefix): name for name, prefix in scenario.prefixes.items()},
         orders=case.orders,
         trials=tuple(map(partial(_trial_result, folder), case.trials, judgements)),
         rechecks=tuple(
             _trial_result(folder, _inside(case.trials[number], name), judgement)
-            for (number, name), judgement in rechecks.items()
+            for (number, name), judgement in rechecks.judged.items()
         ),
         **_outcome(case, judgements, rechecks),
     )
@@ -88,7 +109,7 @@ def doubts_of(judgement: Judgement) -> list[str]:
 def _outcome(case: Case, judgements: Sequence[Judgement], rechecks: Rechecks) -> dict[str, Any]:
     if case.unsupported:
         return {"status": "unsupported", "reason": case.unsupported}
-    numbered = [*enumerate(judgements), *((number, again) for (number, _), again in rechecks.items())]
+    numbered = [*enumerate(judgements), *rechecks.counted]
     if any(judgement.crashes for _, judgement in numbered):
         return _crashed(case, numbered)
     for _, judgement in numbered:
@@ -96,50 +117,70 @@ def _outcome(case: Case, judgements: Sequence[Judgement], rechecks: Rechecks) ->
             return {"status": "error", "reason": stopped.reason, "bad_input": stopped.blame == "input"}
     if doubts := [doubt for _, judgement in numbered for doubt in doubts_of(judgement)]:
         return {"status": "inconclusive", "reason": doubts[0]}
+    if rechecks.missing:
+        return {"status": "inconclusive", "reason": _UNFINISHED}
 
-    finals = [judgement.final for judgement in judgements]
-    findings = _findings(case, [(number, judgement.final) for number, judgement in numbered])
-    missed = list(_mismatches(case, case.scenario.expect, finals, findings, ""))
-    checks = [step.check for step in case.scenario.steps if step.check]
-    for number, check in enumerate(checks):
-        moments = [judgement.checks[number] for judgement in judgements]
-        found = _findings(case, [(trial, judgement.checks[number]) for trial, judgement in numbered])
-        missed += _mismatches(case, check, moments, found, f"check {number + 1}")
-    failed = bool(missed) or (bool(findings) and not case.scenario.expect)
+    scenario, final = case.scenario, _standing(case, numbered, rechecks, None)
+    missed = list(unmet(case, scenario.expect, final))
+    for number, check in enumerate(step.check for step in scenario.steps if step.check):
+        missed += (
+            one.model_copy(update={"when": ", ".join(filter(None, (f"check {number + 1}", one.when)))})
+            for one in unmet(case, check, _standing(case, numbered, rechecks, number))
+        )
+    failed = bool(missed) or (bool(final.findings) and not answers_of(case, scenario.expect))
     return {
         "status": "fail" if failed else "pass",
-        "findings": findings,
-        "notes": _notes(case, numbered),
+        "findings": final.findings,
+        "notes": _notes(numbered, final.races),
         "mismatches": missed,
-        "claim": agreement(case, finals, findings),
-        "outcomes": list(count_outcomes(case, finals)),
+        "unchecked": list(unchecked(case, final.findings)),
+        "claim": agreement(case, final),
+        "outcomes": list(count_outcomes(case, [judgement.final for judgement in judgements])),
     }
 
 
-def _crashed(case: Case, numbered: _Numbered) -> dict[str, Any]:
+def _crashed(case: Case, numbered: Numbered) -> dict[str, Any]:
     """What routes do after a crash is its consequence, so the crash is the only finding."""
-    findings = _merged((number, judgement.crashes) for number, judgement in numbered)
-    missed = []
-    for name, expectation in case.scenario.expect.items():
-        answer = answer_for(expectation, case.software, case.family, case.version)
-        if not any(outcome.findings == (_CRASH,) for outcome in (answer, *answer.one_of)):
-            expected = ", ".join(answer.findings or ()) or "no crash"
-            missed.append(
-                Mismatch(
-                    prefix=str(case.scenario.prefixes[name]), key="findings", expected=expected, seen=_CRASH
-                )
-            )
-    status = "pass" if case.scenario.expect and not missed else "fail"
-    return {"status": status, "findings": findings, "mismatches": missed}
+    missed = list(unmet_by_crash(case))
+    return {
+        "status": "pass" if answers_of(case, case.scenario.expect) and not missed else "fail",
+        "findings": _merged((number, judgement.crashes) for number, judgement in numbered),
+        "mismatches": missed,
+        "claim": agreement_on_crash(case),
+    }
 
 
-def _findings(case: Case, moments: Sequence[tuple[int, Moment]]) -> list[Finding]:
-    """Rechecks, which follow the planned trials, bear only on dependence on order."""
-    planned = moments[: len(case.trials)]
-    findings = _merged((n, [f for verdict in at.values() for f in verdict.findings]) for n, at in planned)
-    for prefix, attempts in attempts_by_prefix(case, moments):
-        findings += find_order_dependence(prefix, attempts)
-    return findings
+def _standing(case: Case, numbered: Numbered, rechecks: Rechecks, checkpoint: Checkpoint) -> Standing:
+    """Further runs follow the planned trials. They are runs like those, and can show what those missed."""
+    planned = len(case.trials)
+    moments = [
+        (n, _with_passing_notes(one) if checkpoint is None else moment_of(one, checkpoint))
+        for n, one in numbered[: planned if case.format == 1 else None]
+    ]
+    by_trial = [(n, [f for verdict in at.values() for f in verdict.findings]) for n, at in moments]
+    findings = _merged(by_trial[:planned])
+    known = {(finding.kind, finding.prefix) for finding in findings}
+    findings += (
+        f.model_copy(
+            update={"summary": f"{f.summary} Only a further run showed this.", "trials": f.trials[:1]}
+        )
+        for f in _merged(by_trial[planned:])
+        if (f.kind, f.prefix) not in known
+    )
+    return Standing(
+        [(_label(case, n, position >= planned), at) for position, (n, at) in enumerate(moments)],
+        [*findings, *rechecks.findings.get(checkpoint, ())],
+        [note for subject in attempts_by_prefix(case, numbered, checkpoint) for note in find_races(*subject)],
+    )
+
+
+def _with_passing_notes(judgement: Judgement) -> Moment:
+    """The end of the trial, where each prefix also has the notes on how it got there."""
+    final = dict(judgement.final)
+    for note in judgement.notes:
+        if note.prefix in final:
+            final[note.prefix] = replace(final[note.prefix], notes=[*final[note.prefix].notes, note])
+    return final
 
 
 def _merged(by_trial: Iterable[tuple[int, Sequence[Finding]]]) -> list[Finding]:
@@ -153,34 +194,17 @@ def _merged(by_trial: Iterable[tuple[int, Sequence[Finding]]]) -> list[Finding]:
     return list(merged.values())
 
 
-def _notes(case: Case, numbered: _Numbered) -> list[Note]:
+def _notes(numbered: Numbered, races: Sequence[Note]) -> list[Note]:
     judgements = [judgement for _, judgement in numbered]
     notes = [note for j in judgements for verdict in j.final.values() for note in verdict.notes]
-    notes += [note for judgement in judgements for note in judgement.notes]
-    for prefix, attempts in attempts_by_prefix(case, [(n, judgement.final) for n, judgement in numbered]):
-        notes += find_races(prefix, attempts)
+    notes += [*(note for judgement in judgements for note in judgement.notes), *races]
     return list({(note.kind, note.prefix, frozenset(note.routers)): note for note in notes}.values())
 
 
-def _mismatches(
-    case: Case, expect: Mapping[str, Expectation], moments: _Moments, findings: list[Finding], check: str
-) -> Iterator[Mismatch]:
-    kinds: dict[str | None, set[str]] = {}
-    for finding in findings:
-        kinds.setdefault(finding.prefix, set()).add(finding.kind)
-    labels = [
-        _label(trial, number) if len(moments) > 1 else "" for number, trial in enumerate(case.trials, start=1)
-    ]
-    for name, expectation in expect.items():
-        prefix = str(case.scenario.prefixes[name])
-        answer = answer_for(expectation, case.software, case.family, case.version)
-        trials = [(label, moment[prefix]) for label, moment in zip(labels, moments, strict=True)]
-        for mismatch in mismatches(prefix, answer, kinds.get(prefix, set()), trials):
-            yield mismatch.model_copy(update={"when": ", ".join(filter(None, (check, mismatch.when)))})
-
-
-def _label(trial: PlannedTrial, number: int) -> str:
-    return f"trial {number}" + (f" ({trial.failure})" if trial.failure else "")
+def _label(case: Case, position: int, is_further: bool) -> str:
+    failure = case.trials[position].failure
+    label = "a further run of " * is_further + f"trial {position + 1}" + (f" ({failure})" if failure else "")
+    return label if len(case.trials) > 1 else ""
 
 
 def _trial_result(folder: Path, trial: PlannedTrial, judgement: Judgement) -> TrialResult:

@@ -71,6 +71,8 @@ class Items(list[Any], Located):
 class Table(dict[Any, Any], Located):
     """Keys are Text, and are looked up with plain strings."""
 
+    was_trimmed = False  # a null removed something that it, or a table inside it, had inherited
+
 
 def refuse(place: Place, cause: str) -> ScenarioError:
     return ScenarioError([Problem(place, cause)])

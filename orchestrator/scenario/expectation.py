@@ -1,9 +1,11 @@
 """What a scenario expects to see for a prefix."""
 
+from collections.abc import Mapping
 from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from orchestrator.scenario.selectors import PATTERN, Product, Selector
 from orchestrator.scenario.values import FindingKind, Model, NoteKind, OneOrMore, RouterName
 
 
@@ -22,9 +24,21 @@ class Outcome(Model):
     next_hop: dict[RouterName, OneOrMore[RouterName]] = Field(default_factory=dict)
     notes: dict[NoteKind, OneOrMore[RouterName]] = Field(default_factory=dict)  # exactly these routers
 
+    @property
+    def checks_something(self) -> bool:
+        return (self.findings, self.loop, self.no_route) != (None,) * 3 or bool(self.next_hop or self.notes)
+
 
 class Outcomes(Outcome):
     one_of: tuple[Outcome, ...] = ()
+
+    @property
+    def checks_something(self) -> bool:
+        return super().checks_something or bool(self.one_of)
+
+    @property
+    def checks_for_some_software(self) -> bool:
+        return self.checks_something
 
     @model_validator(mode="after")
     def _has_one_form(self) -> Self:
@@ -49,6 +63,27 @@ class Answer(Outcomes):
 class Expectation(Answer):
     """`software` replaces the answer for matching software: `bird`, `frr-8.4`, `frr>=10.6`."""
 
-    software: dict[
-        Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*(-unstable|(-|>=|<)[0-9]+(\.[0-9]+)*)?$")], Answer
-    ] = Field(default_factory=dict)
+    software: dict[Annotated[str, Field(pattern=PATTERN)], Answer] = Field(default_factory=dict)
+
+    @property
+    def checks_for_some_software(self) -> bool:
+        return any(answer.checks_something for answer in (self, *self.software.values()))
+
+    def answer_for(self, product: Product) -> Answer:
+        """The last selector that matches wins. One that only gives a reason adds it to the answer before."""
+        chosen: Answer = self
+        for text, answer in self.software.items():
+            if Selector.parse(text).selects(product):
+                reason = {"because": answer.because or chosen.because}
+                chosen = answer if answer.checks_something else chosen.model_copy(update=reason)
+        return chosen
+
+
+def answers_for(expect: Mapping[str, Expectation], product: Product | None) -> dict[str, Answer]:
+    """By prefix name; with no product, the general ones. A prefix with only others' answers is left out."""
+    answers = {name: one.answer_for(product) if product else one for name, one in expect.items()}
+    return {
+        name: answer
+        for name, answer in answers.items()
+        if answer.checks_something or not expect[name].checks_for_some_software
+    }

@@ -15,14 +15,22 @@ _EVIDENCE_OF = {"loop": "loop", "no_route": "blackhole"}
 def merge(base: Table, over: Table, path: tuple[str, ...] = ()) -> Table:
     """Mappings merge, anything else is replaced, and null removes a key."""
     merged = Table(base).at(over.place)
+    merged.was_trimmed = base.was_trimmed
     if len(path) == 2 and path[0] == "expect":
         _drop_outdated_expectations(merged, over)
     for key, value in over.items():
         below = merged.get(key)
-        if value is None and key in merged:
-            del merged[key]
+        # Where a variant already removes the key, its null has yet to do that.
+        if (
+            value is None
+            and key in base
+            and not (base[key] is None and len(path) > 1 and path[0] == "variants")
+        ):
+            merged.pop(key, None)
+            merged.was_trimmed = True
         elif isinstance(value, Table) and isinstance(below, Table) and not _is_whole(path, key):
             merged[key] = merge(below, value, (*path, key))
+            merged.was_trimmed |= merged[key].was_trimmed
         else:
             merged[key] = value
     return merged
@@ -37,9 +45,10 @@ def _drop_outdated_expectations(inherited: Table, over: Table) -> None:
     """A control that says `findings: []` does not also expect its parent's loop."""
     if "one_of" in over:
         inherited.clear()
-    elif isinstance(findings := over.get("findings"), list):
-        kinds = {str(kind).lower() for kind in findings}
-        contradicted = [key for key, kind in _EVIDENCE_OF.items() if kind not in kinds]
+    elif isinstance(findings := over.get("findings"), list | str):
+        kinds = {str(kind).lower() for kind in (findings if isinstance(findings, list) else [findings])}
+        is_known = not any("$" in kind for kind in kinds)  # parameters are filled in later
+        contradicted = [key for key, kind in _EVIDENCE_OF.items() if is_known and kind not in kinds]
         for key in ("one_of", "software", "because", *contradicted):
             inherited.pop(key, None)
 
@@ -71,6 +80,7 @@ class Expander:
             return Items(self._expand(item, parameters, depth + 1) for item in node).at(node.place)
         if isinstance(node, Table):
             table = Table().at(node.place)
+            table.was_trimmed = node.was_trimmed
             for key, value in node.items():
                 name = self._word(self._expand(key, parameters, depth + 1), key)
                 if name in table:

@@ -1,11 +1,14 @@
 """Turns a resolved document into a Scenario, or into problems with their places."""
 
+from collections.abc import Iterable
+
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from orchestrator.errors import nearest
-from orchestrator.scenario.coherence import incoherences
+from orchestrator.scenario.coherence import KeyPath, incoherences
 from orchestrator.scenario.document import Problem, Table, locate
+from orchestrator.scenario.idle import idle_expectations, keys_without_value, warn_of_idle_selectors
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.origin import Origin
 from orchestrator.scenario.values import Vocabulary
@@ -31,10 +34,13 @@ def validate(document: Table, problems: list[Problem]) -> Scenario | None:
     vocabulary = Vocabulary(
         {kind: names if isinstance(names, dict) else {} for kind, names in defined.items()}
     )
+    empty = dict(keys_without_value(document))
+    problems += _placed(document, empty.items())
     try:
         scenario = Scenario.model_validate(document, context=vocabulary)
     except ValidationError as error:
-        details = error.errors()
+        said = {*empty, *(path[:-1] for path in empty if path[-1] == "check")}
+        details = [one for one in error.errors() if said.isdisjoint((one["loc"], one["loc"][:-1]))]
         for detail in details:
             # pydantic also calls a list too short when it has thrown its only item out.
             depth = len(detail["loc"])
@@ -46,8 +52,16 @@ def validate(document: Table, problems: list[Problem]) -> Scenario | None:
                 )
         return None
     scenario._origin = Origin(document)
-    problems += [Problem(locate(document, path)[0], cause) for path, cause in incoherences(scenario)]
+    problems += _placed(document, incoherences(scenario))
+    if not empty:
+        problems += _placed(document, idle_expectations(scenario, document))
+    if not problems:
+        warn_of_idle_selectors(scenario)
     return scenario
+
+
+def _placed(document: Table, faults: Iterable[tuple[KeyPath, str]]) -> list[Problem]:
+    return [Problem(locate(document, path)[0], cause) for path, cause in faults]
 
 
 def _cause(error: ErrorDetails, document: Table, vocabulary: Vocabulary) -> str:

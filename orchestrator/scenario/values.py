@@ -170,6 +170,7 @@ FamilyName = Annotated[Name, AfterValidator(str.lower)]
 Protocol = Annotated[Literal["ospf", "rip", "isis"], keyword("protocol", "ospf", "rip", "isis")]
 FINDING_KINDS = ("oscillation", "loop", "blackhole", "order-dependent", "daemon-crash")
 FindingKind = Annotated[str, keyword("finding", *FINDING_KINDS)]
+PASSING_NOTES = ("transient-loop", "many-changes")  # about the way to the ending
 NOTE_KINDS = (
     "inter-router-deflection",
     "intra-router-deflection",
@@ -177,6 +178,9 @@ NOTE_KINDS = (
     "not-lowest-distance",
     "advertised-not-active",
     "rib-fib-mismatch",
+    "conditional-route",
+    "race",
+    *PASSING_NOTES,
 )
 NoteKind = Annotated[str, keyword("note", *NOTE_KINDS)]
 

@@ -5,19 +5,23 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from orchestrator.phrases import listed
-from orchestrator.scenario import expectation
+from orchestrator.scenario import matching
+from orchestrator.scenario.expectation import Answer, answers_for
+from orchestrator.scenario.idle import expectations_in
 from orchestrator.scenario.model import Scenario
+from orchestrator.scenario.values import CONNECTED
 from orchestrator.theory.analysis import Analysis
 from orchestrator.theory.budget import DEFAULT_BUDGET
 from orchestrator.theory.causes import broken_properties, cause
-from orchestrator.theory.outcomes import LOOP, ORDER_DEPENDENT, Fault, Outcome, rotated
+from orchestrator.theory.outcomes import LOOP, Outcome
 from orchestrator.theory.prediction import Prospect, differing, raw_lines, ties
 from orchestrator.theory.properties import Property
 from orchestrator.theory.selection import detours
 
 PASS, FAIL, UNKNOWN = "pass", "fail", "inconclusive"
 STORED_DESIGN = "on routers whose protocols each choose for themselves (the stored design)"
-_NOTHING = expectation.Expectation(findings=())
+UNCHECKED = "unchecked"
+_NOTHING = Answer(findings=())
 
 
 class Remark(NamedTuple):
@@ -39,10 +43,15 @@ class Verdict:
 
 def check(scenario: Scenario, budget: int = DEFAULT_BUDGET) -> Verdict:
     analysis = Analysis(scenario, budget)
+    state, reasons = status(analysis)
+    unchecked = tuple(_unchecked(analysis))
+    if state == PASS and unchecked:
+        reasons = ("the models allow what is expected, but not all was checked", *(r.says for r in unchecked))
     return Verdict(
         analysis,
-        *status(analysis),
-        tuple(remark for prospect in analysis.distinct for remark in _remarks(analysis, prospect)),
+        state,
+        reasons,
+        (*(remark for prospect in analysis.distinct for remark in _remarks(analysis, prospect)), *unchecked),
         {prospect.prefix: analysis.of_prefix(prospect.prefix) for prospect in analysis.distinct},
         {topology.asn: analysis.of_topology(topology) for topology in analysis.topologies},
     )
@@ -54,25 +63,30 @@ def status(analysis: Analysis, reference_only: bool = False) -> tuple[str, tuple
     unknown = [f"the models do not cover {gap}" for gap in analysis.not_covered]
     if raw_lines(scenario):
         return UNKNOWN, tuple(unknown)
-    moments = [("", analysis, scenario.expect or dict.fromkeys(scenario.prefixes, _NOTHING))]
+    final = answers_for(scenario.expect, None) or dict.fromkeys(scenario.prefixes, _NOTHING)
+    moments = [("", analysis, final)]
     for index, step in enumerate(scenario.steps):
         if step.check:
             so_far = Analysis(scenario.model_copy(update={"steps": scenario.steps[:index]}), analysis.budget)
-            moments.append((f" at check {len(moments)}", so_far, step.check))
+            moments.append((f" at check {len(moments)}", so_far, answers_for(step.check, None)))
     failures: list[str] = []
     for when, moment, answers in moments:
         for name, answer in answers.items():
             prospect = moment.prospects[name]
-            unmet = list(_unmet(answer, prospect))
+            unmet = _unmet(answer, prospect)
+            must_be_clean = not matching.expects_anomaly(answer) and any(one.ruled_out for one in unmet)
             # An expected anomaly may be one that only the stored design has.
-            if unmet and not reference_only and (stored := moment.stored_prospects[name]).findings:
-                unmet = unmet if any(_unmet(answer, stored)) else []
+            if unmet and not (reference_only or must_be_clean):
+                stored = moment.stored_prospects[name]
+                unmet = [] if stored.findings and not _unmet(answer, stored) else unmet
             if not prospect.complete:
                 unknown.append(f"the search of {name}{when} ran out of budget")
                 # What a partial search did find is real; what it did not find may yet be there.
-                unmet = unmet if prospect.findings and answer.findings == () else []
-            failures += (f"{name}{when}: {reason}" for reason in unmet)
-    return (FAIL, tuple(failures)) if failures else (UNKNOWN, tuple(unknown)) if unknown else (PASS, ())
+                unmet = [one for one in unmet if one.ruled_out]
+            failures += (f"{name}{when}: {_reason(one)}" for one in unmet)
+    if failures:
+        return FAIL, tuple(dict.fromkeys(failures))
+    return (UNKNOWN, tuple(unknown)) if unknown else (PASS, ())
 
 
 def allows(prospect: Prospect, kinds: set[str]) -> bool:
@@ -81,54 +95,54 @@ def allows(prospect: Prospect, kinds: set[str]) -> bool:
     return certain <= kinds <= {finding.kind for finding in prospect.findings}
 
 
-def _unmet(answer: expectation.Answer, prospect: Prospect) -> Iterator[str]:
-    """An expected anomaly must be possible. A clean answer must be certain."""
-    if answer.findings is not None and not (
-        allows(prospect, set(answer.findings)) and bool(answer.findings) == bool(prospect.findings)
-    ):
-        yield f"expected {listed(answer.findings) or 'nothing'}, predicted {_kinds(prospect)}"
-    if answer.loop and not any(_has_loop(answer, outcome) for outcome in prospect.outcomes):
-        yield f"the loop {'-'.join(answer.loop)} is not predicted"
-    if not any(_lacks_routes(answer, outcome) for outcome in prospect.outcomes):
-        yield f"it is not predicted that just {listed(answer.no_route or ()) or 'nobody'} has no route"
-    for router, hops in answer.next_hop.items():
-        if not all(any(_forwards(one, router, hops) for one in found) for found in prospect.by_schedule):
-            yield f"{router} is not predicted to forward to {listed(hops) or 'nobody'}"
-    if answer.one_of and not all(
-        any(_fits(choice, outcome) for choice in answer.one_of for outcome in found)
-        for found in prospect.by_schedule
-    ):
-        yield f"predicted {_kinds(prospect)}, which is none of the expected outcomes"
+def _unmet(answer: Answer, prospect: Prospect) -> list[matching.Difference]:
+    seen = matching.Seen(
+        {finding.kind for finding in prospect.findings if finding.certain},
+        {finding.kind for finding in prospect.findings},
+        [
+            matching.Trial(outcomes[0].schedule.failure, list(map(_ending, outcomes)))
+            for outcomes in prospect.by_schedule
+            if outcomes
+        ],
+    )
+    return list(matching.differences(answer, seen))
 
 
-def _fits(wanted: expectation.Outcome, outcome: Outcome) -> bool:
-    return (
-        (wanted.findings is None or set(wanted.findings) - {ORDER_DEPENDENT} == outcome.kinds)
-        and _has_loop(wanted, outcome)
-        and _lacks_routes(wanted, outcome)
-        and all(_forwards(outcome, router, hops) for router, hops in wanted.next_hop.items())
+def _ending(outcome: Outcome) -> matching.Ending:
+    origins = {name for name, route in outcome.routes.items() if route.source == CONNECTED}
+    return matching.Ending(
+        kinds=outcome.kinds,
+        loops=[fault.routers for fault in outcome.faults if fault.kind == LOOP],
+        oscillates=outcome.oscillates,
+        flapping=outcome.faults[0].routers if outcome.oscillates else (),
+        next_hops={name: hops for name, hops in outcome.next_hops.items() if name not in origins},
+        routeless=outcome.next_hops.keys() - outcome.routes.keys(),
+        must_reach=outcome.in_need,
+        notes=None,
+        summary=listed(sorted(outcome.kinds)),
     )
 
 
-def _has_loop(wanted: expectation.Outcome, outcome: Outcome) -> bool:
-    cycle = list(dict.fromkeys(wanted.loop or ()))
-    return not cycle or Fault(LOOP, rotated(cycle)) in outcome.faults
+def _reason(difference: matching.Difference) -> str:
+    key, expected, seen, failure, _ = difference
+    return f"{key}: expected {expected}, predicted {seen}" + (f", when {failure}" if failure else "")
 
 
-def _lacks_routes(wanted: expectation.Outcome, outcome: Outcome) -> bool:
-    if wanted.no_route is None:
-        return True
-    lacking = {*outcome.in_need, *wanted.no_route}.difference(outcome.routes)
-    return not outcome.oscillates and lacking == set(wanted.no_route)
-
-
-def _forwards(outcome: Outcome, router: str, hops: tuple[str, ...]) -> bool:
-    flaps = outcome.oscillates and router in outcome.faults[0].routers
-    return not flaps and set(hops) == set(outcome.next_hops.get(router, ()))
-
-
-def _kinds(prospect: Prospect) -> str:
-    return listed(finding.kind for finding in prospect.findings) or "nothing"
+def _unchecked(analysis: Analysis) -> Iterator[Remark]:
+    scenario = analysis.scenario
+    if answers := answers_for(scenario.expect, None):
+        for name, prospect in analysis.prospects.items():
+            if kinds := matching.unchecked(answers.get(name), (found.kind for found in prospect.findings)):
+                yield Remark(
+                    UNCHECKED, name, (), f"{name} can show {listed(kinds)}, which 'expect' leaves unchecked"
+                )
+    noted = (
+        str(path[-1])
+        for path, answer in expectations_in(scenario)
+        if any(outcome.notes for outcome in (answer, *answer.one_of))
+    )
+    for name in dict.fromkeys(noted):
+        yield Remark(UNCHECKED, name, (), f"the notes expected of {name} are checked only by 'flaplab run'")
 
 
 def _remarks(analysis: Analysis, prospect: Prospect) -> Iterator[Remark]:

@@ -1,0 +1,128 @@
+"""Tells a dependence on order from a race, and says which orders must be run again to tell.
+
+The first run of each order only raises suspicions: that a router never ends alike under two orders. Later
+runs test them. If the order makes no difference, one more run of each repeats both endings with a chance of
+at most 1/4, whatever the odds of the race. So k such pairs of runs uphold any of m false suspicions with a
+chance of at most m / 4^k, whichever are followed up, and however many of them share a run.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations, count
+from typing import NamedTuple
+
+from orchestrator.detect.findings import OrderDependence
+from orchestrator.detect.order import Attempt, Way, by_order, dependence, is_inherited, parting_routers
+
+FALSE_FINDINGS = 0.001  # the chance of any in a whole result
+_LIKELY = 3  # so many agreeing pairs of runs, and a suspicion gets all the runs that it needs at once
+_NO_COINCIDENCE = 5  # runs with each of two endings, all of which stood before the permuted steps
+
+_Orders = Sequence[Sequence[Attempt]]  # the runs of each order, under one failure
+
+
+class Weighed(NamedTuple):
+    findings: list[list[OrderDependence]]  # for each subject
+    wanted: dict[int, int]  # how many more runs, by the first trial of their order
+
+
+def weigh(subjects: Sequence[tuple[str, Sequence[Attempt]]]) -> Weighed:
+    """Takes all subjects of a result at once. Each is a prefix at one checkpoint, with its sound runs."""
+    compared = [
+        (number, prefix, [_Router(name, orders) for name in parting_routers([runs[0] for runs in orders])])
+        for number, (prefix, attempts) in enumerate(subjects)
+        for orders in by_order(attempts)
+    ]
+    suspicions = sum(router.suspicions for _, _, routers in compared for router in routers)
+    needed = next(k for k in count(1) if suspicions / 4**k < FALSE_FINDINGS)
+    weighed = Weighed([[] for _ in subjects], {})
+    for number, prefix, routers in compared:
+        leads = (lead for router in routers for lead in router.leads(weighed.wanted))
+        if (best := max(leads, key=lambda lead: lead.evidence, default=None)) is None:
+            continue
+        if best.evidence >= needed and not best.router.is_inherited:
+            weighed.findings[number].append(_finding(prefix, best, routers, needed))
+        else:
+            _ask_for_runs(best, needed, weighed.wanted)
+    return weighed
+
+
+class _Lead(NamedTuple):
+    """Pairs of orders, by their positions, that have never ended alike at a router."""
+
+    router: "_Router"
+    pairs: Sequence[tuple[int, int]]  # those with most runs first
+
+    @property
+    def evidence(self) -> int:
+        return self.router.evidence(*self.pairs[0])
+
+
+@dataclass(frozen=True)
+class _Router:
+    """What the runs made of one router's route."""
+
+    name: str
+    orders: _Orders
+
+    @cached_property
+    def ways(self) -> list[frozenset[Way]]:
+        return [frozenset(run.way_of(self.name) for run in runs) for runs in self.orders]
+
+    @cached_property
+    def races(self) -> int:
+        return sum(len(ways) > 1 for ways in self.ways)
+
+    @cached_property
+    def is_inherited(self) -> bool:
+        return is_inherited(self.name, [run for runs in self.orders for run in runs])
+
+    @property
+    def suspicions(self) -> int:
+        """The pairs of orders whose first runs differ."""
+        alike = Counter(runs[0].way_of(self.name) for runs in self.orders)
+        return (len(self.orders) ** 2 - sum(size**2 for size in alike.values())) // 2
+
+    def evidence(self, a: int, b: int) -> int:
+        """The pairs of runs that repeated known endings. A run that brought a new one proves nothing."""
+        if not self.ways[a].isdisjoint(self.ways[b]):
+            return -1
+        return min(len(self.orders[a]), len(self.orders[b])) + 1 - len(self.ways[a] | self.ways[b])
+
+    def leads(self, wanted: dict[int, int]) -> Iterator[_Lead]:
+        if self.is_inherited and self._is_plainly_a_race():
+            return
+        runs = [len(order) + wanted.get(order[0].trial, 0) for order in self.orders]
+        alike: dict[frozenset[Way], list[int]] = {}
+        for position in sorted(range(len(runs)), key=lambda position: -runs[position]):
+            alike.setdefault(self.ways[position], []).append(position)
+        for one, other in combinations(alike, 2):
+            if one.isdisjoint(other):
+                yield _Lead(self, list(zip(alike[one], alike[other], strict=False)))
+
+    def _is_plainly_a_race(self) -> bool:
+        """In a few runs, the orders may have imposed the very routes that a race had left before them."""
+        counts = Counter(run.way_of(self.name) for runs in self.orders for run in runs)
+        return bool(self.races) or counts.most_common(2)[1][1] >= _NO_COINCIDENCE
+
+
+def _ask_for_runs(lead: _Lead, needed: int, wanted: dict[int, int]) -> None:
+    """Few at first, since most races show at once. The more orders have raced, the more run together."""
+    router = lead.router
+    for a, b in lead.pairs[: 1 if lead.evidence >= _LIKELY else max(1, router.races)]:
+        evidence = max(0, router.evidence(a, b))
+        goal = needed if evidence >= _LIKELY else 2 * evidence + 1
+        total = goal - 1 + len(router.ways[a] | router.ways[b])
+        for runs in (router.orders[a], router.orders[b]):
+            if total - len(runs) > wanted.get(runs[0].trial, 0):
+                wanted[runs[0].trial] = total - len(runs)
+
+
+def _finding(prefix: str, lead: _Lead, routers: Sequence[_Router], needed: int) -> OrderDependence:
+    a, b = sorted(lead.pairs[0])
+    proved = (
+        router.name for router in routers if router.evidence(a, b) >= needed and not router.is_inherited
+    )
+    return dependence(prefix, lead.router.orders[a][0], lead.router.orders[b][0], tuple(proved))
