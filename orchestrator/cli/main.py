@@ -26,6 +26,7 @@ from orchestrator.cli import (
     software,
     watch,
 )
+from orchestrator.cli.streams import protect_streams
 from orchestrator.errors import BadInput, BrokenInstallation, FlaplabError
 
 # git bisect takes 2 and 3 for a bad commit. It skips a commit at 125, and stops at 128.
@@ -72,6 +73,7 @@ def flaplab(
 
 
 def main() -> None:
+    protect_streams()
     sys.setswitchinterval(0.001)  # judging one trial must not stall the pollers of the others
     gc.set_threshold(50_000)  # imports and histories make many objects and few cycles
     signal.signal(signal.SIGTERM, signal.default_int_handler)

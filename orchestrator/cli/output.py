@@ -46,9 +46,9 @@ class LiveProgress(Listener):
     ) -> None:
         self._live.stop()
         if isinstance(error, KeyboardInterrupt) and self._folder:
-            stderr.print(
-                plain(f"Interrupted. 'flaplab analyze {self._folder}' judges what was saved."), soft_wrap=True
-            )
+            saved = f"'flaplab analyze {self._folder}' judges what was saved"
+            rest = f"'flaplab run --resume {self._folder}' finishes it"
+            stderr.print(plain(f"Interrupted. {saved}, and {rest}."), soft_wrap=True)
 
     def fetching(self, text: str) -> None:
         phase = text.rpartition(": ")[0] if text.count(": ") > 1 else text

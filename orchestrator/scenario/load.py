@@ -1,5 +1,7 @@
 """Finds scenario files and resolves each into its variants."""
 
+import logging
+import os
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -18,11 +20,15 @@ from orchestrator.scenario.document import (
     read_document,
     refuse,
 )
+from orchestrator.scenario.foreign import why_foreign
 from orchestrator.scenario.model import BASE, Scenario
 from orchestrator.scenario.overlay import Expander, merge
 from orchestrator.scenario.validate import validate
 
 _SUFFIXES = (".yaml", ".yml")
+
+_log = logging.getLogger(__name__)
+_log.addHandler(logging.NullHandler())  # only the command shows it
 
 
 def load_scenarios(references: Iterable[str | Path], variants: Iterable[str] = ()) -> list[Scenario]:
@@ -49,6 +55,8 @@ def find_files(reference: str | Path) -> list[Path]:
     if path.is_file():
         return [path]
     if path.is_dir() and (files := _files_under(path)):
+        if not (files := _without_foreign(files)):
+            raise BadInput(f"{path}: none of the folder's YAML files is a scenario")
         return _without_shared_networks(files)
     bundled: dict[str, list[Path]] = {}
     for file in _files_under(resources.SCENARIOS):
@@ -80,6 +88,16 @@ def _files_under(folder: Path) -> list[Path]:
     return sorted(file for file in files if not file.name.startswith(".") and ".clab" not in file.suffixes)
 
 
+def _without_foreign(files: list[Path]) -> list[Path]:
+    kept = []
+    for file in files:
+        if reason := why_foreign(file):
+            _log.warning("%s: skipped, as it is no scenario: %s", file, reason)
+        else:
+            kept.append(file)
+    return kept
+
+
 def _without_shared_networks(files: list[Path]) -> list[Path]:
     """A file with no steps that another one extends is a part, not a scenario."""
     extended, stepless = set(), set()
@@ -95,7 +113,8 @@ def _without_shared_networks(files: list[Path]) -> list[Path]:
 
 def _resolve(document: Table, path: Path, problems: list[Problem]) -> list[Scenario]:
     if document.get("name") is None:
-        document[Text("name").at(document.place)] = Text(path.stem).at(document.place)
+        stem = os.fsencode(path.stem).decode(errors="replace")  # the same in any locale
+        document[Text("name").at(document.place)] = Text(stem).at(document.place)
     try:
         variants = _variants(_inherit(document, [path], problems))
         expander = Expander(problems)

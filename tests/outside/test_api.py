@@ -1,4 +1,7 @@
+import subprocess
+import sys
 import threading
+from pathlib import Path
 
 import pytest
 
@@ -51,3 +54,12 @@ def test_a_lab_that_cannot_start_says_why(tmp_path):
 def test_bad_options_are_refused(options):
     with pytest.raises(api.BadInput):
         api.run("wheel-loop", **options)
+
+
+def test_skipping_another_tools_file_prints_nothing(tmp_path):
+    """In a process of its own, since pytest catches what is logged."""
+    (tmp_path / "pair.yaml").write_text(PAIR % "hostname A")
+    (tmp_path / "compose.yaml").write_text("services: {}")
+    script = f"from orchestrator import api; api.lab({str(tmp_path)!r})"
+    done = subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[2], capture_output=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")
