@@ -78,6 +78,8 @@ def _known_keys(name: str, files: list[str]) -> tuple[list[str], list[str]]:
 
 def _openssh(argv: list[str]) -> subprocess.CompletedProcess[str]:
     try:
-        return subprocess.run(argv, stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False)
+        return subprocess.run(
+            argv, stdin=subprocess.DEVNULL, capture_output=True, errors="surrogateescape", check=False
+        )
     except FileNotFoundError:
         raise HostTrouble("reading your SSH settings needs: sudo apt-get install openssh-client") from None

@@ -3,15 +3,18 @@
 import logging
 import socket
 import subprocess
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from threading import Thread
 
 import paramiko
 
 from orchestrator.errors import ContactLost
+from orchestrator.observe.ssh_keys import users_keys
 
 SSH_ERRORS = (paramiko.SSHException, OSError, EOFError)
 _LOGIN_SECONDS = 10.0
+_HUNG_UP = ("transport shut down", "No existing session")  # paramiko has no class for it
 _HOST_KEY_ALGORITHMS = {
     "ssh-rsa": ("ssh-rsa", "rsa-sha2-256", "rsa-sha2-512"),
     "ssh-ed25519": ("ssh-ed25519",),
@@ -34,42 +37,61 @@ class Login:
     proxy: tuple[str, ...] = ()  # a command whose standard streams lead to the server
 
 
-class _Pinned(paramiko.MissingHostKeyPolicy):
-    def __init__(self, host_keys: tuple[str, ...] | None) -> None:
-        self._host_keys = host_keys
-
-    def missing_host_key(self, client: paramiko.SSHClient, hostname: str, key: paramiko.PKey) -> None:
-        if self._host_keys is not None and f"{key.get_name()} {key.get_base64()}" not in self._host_keys:
-            raise paramiko.SSHException(f"its host key, {key.fingerprint}, is not the one that is known")
-
-
 def log_in(login: Login) -> paramiko.Transport:
-    client = paramiko.SSHClient()
-    client.set_missing_host_key_policy(_Pinned(login.host_keys))
+    with ExitStack() as stack:
+        in_agent: tuple[paramiko.PKey, ...] = ()
+        if login.use_agent:
+            with suppress(*SSH_ERRORS, ValueError):  # a broken agent leaves the files
+                in_agent = stack.enter_context(closing(paramiko.Agent())).get_keys()
+        keys, unusable = users_keys(login.key_files, in_agent)
+        keys = [login.key, *keys] if login.key else keys
+        try:
+            if transport := _offer(login, keys):
+                return transport
+            refusal = "it accepts none of your keys" if keys else "you have no key to offer"
+            cause = "; ".join([refusal, *unusable])
+        except (*SSH_ERRORS, ValueError) as error:
+            cause = getattr(error, "strerror", None) or str(error) or "the connection broke"
+    raise ContactLost(f"no SSH to {login.user}@{login.host} port {login.port}: {cause}")
+
+
+def _offer(login: Login, keys: list[paramiko.PKey]) -> paramiko.Transport | None:
+    """The connection, once the server has accepted one of the keys."""
+    with ExitStack() as unless_accepted:
+        transport = unless_accepted.enter_context(_connect(login))
+        for position, key in enumerate(keys):
+            try:
+                transport.auth_publickey(login.user, key)
+            except (*SSH_ERRORS, ValueError) as error:
+                if "timeout" in str(error):
+                    raise
+                if transport.is_active():
+                    continue
+                if any(words in str(error) for words in _HUNG_UP):
+                    raise paramiko.SSHException(
+                        f"it accepts none of your keys, and hung up after {position + 1} of {len(keys)}"
+                    ) from None
+                # paramiko ends the connection over a key that cannot sign, as when the agent declines.
+                return _offer(login, rest) if (rest := keys[position + 1 :]) else None
+            if transport.is_authenticated():
+                unless_accepted.pop_all()
+                return transport
+    return None
+
+
+def _connect(login: Login) -> paramiko.Transport:
+    transport = paramiko.Transport(
+        _dial(login), disabled_algorithms={"keys": _unknown_algorithms(login.host_keys)}
+    )
+    transport.banner_timeout = transport.auth_timeout = _LOGIN_SECONDS
     try:
-        client.connect(
-            login.host,
-            login.port,
-            login.user,
-            sock=_dial(login),
-            pkey=login.key,
-            key_filename=list(login.key_files),  # type: ignore[arg-type]
-            allow_agent=login.use_agent,
-            look_for_keys=False,
-            timeout=_LOGIN_SECONDS,
-            banner_timeout=_LOGIN_SECONDS,
-            auth_timeout=_LOGIN_SECONDS,
-            disabled_algorithms={"keys": _unknown_algorithms(login.host_keys)},
-        )
-    except (*SSH_ERRORS, ValueError) as error:
-        offered_keys = (transport := client.get_transport()) and transport.auth_handler
-        client.close()
-        cause = getattr(error, "strerror", None) or str(error) or "the connection broke"
-        # With several key files, paramiko reports only what went wrong with the last.
-        cause = "it accepts none of your keys" if offered_keys else cause
-        raise ContactLost(f"no SSH to {login.user}@{login.host} port {login.port}: {cause}") from None
-    transport = client.get_transport()
-    assert transport
+        transport.start_client(timeout=_LOGIN_SECONDS)
+        key = transport.get_remote_server_key()
+        if login.host_keys is not None and f"{key.get_name()} {key.get_base64()}" not in login.host_keys:
+            raise paramiko.SSHException(f"its host key, {key.fingerprint}, is not the one that is known")
+    except BaseException:
+        transport.close()
+        raise
     return transport
 
 

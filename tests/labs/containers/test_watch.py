@@ -1,6 +1,7 @@
 """flaplab watch, on containerlab labs that were written by hand."""
 
 import json
+import re
 
 import pytest
 
@@ -113,7 +114,20 @@ def test_a_host_key_that_is_not_trusted_stops_the_watch(
     done = flaplab("watch", inventory, "--window", 1)
     assert (done.returncode, done.stdout) == (3, "")
     assert complaint in done.stderr
+    assert "Traceback" not in done.stderr
     assert not (tmp_path / "flaplab-runs").exists()
+
+
+def test_a_refused_login_is_one_line(inventory, flaplab, tmp_path):
+    config = tmp_path / "config"
+    config.write_text(config.read_text().replace("user_key", "host_key"))
+    inventory.write_text("ssh_config: config\nrouters: {r1: first}")
+    done = flaplab("watch", inventory, "--window", 1, env={"SSH_AUTH_SOCK": ""})
+    assert done.returncode == 3
+    assert re.fullmatch(
+        r"reading 1 routers?\ncannot watch r1: no SSH to root@\S+ port 22: it accepts none of your keys\n",
+        done.stderr,
+    )
 
 
 def test_a_lab_that_is_not_running_is_bad_input(docker, flaplab, tmp_path):
