@@ -161,8 +161,11 @@ def _expectations(result: Result) -> Iterator[RenderableType]:
 
 
 def unchecked_words(result: Result) -> str:
-    found = (f"{result.prefix_names[one.prefix]} ({', '.join(one.findings)})" for one in result.unchecked)
-    return f"Found and not checked, since 'expect' says nothing of it: {listed(found)}."
+    found = (
+        f"{result.prefix_names[one.prefix]} ({', '.join(one.findings)}{one.when and f' at {one.when}'})"
+        for one in result.unchecked
+    )
+    return f"Found and not checked, since no expectation speaks of it: {listed(found)}."
 
 
 def _when(result: Result, finding: Finding) -> Iterator[RenderableType]:

@@ -77,13 +77,18 @@ def unmet_by_crash(case: Case) -> Iterator[Mismatch]:
             )
 
 
-def unchecked(case: Case, findings: Sequence[Finding]) -> Iterator[Unchecked]:
-    """With no expectation at all there are none, since any finding then fails the run."""
-    if answers := answers_of(case, case.scenario.expect):
-        kinds = _kinds(findings)
-        for name, prefix in case.scenario.prefixes.items():
-            if left := matching.unchecked(answers.get(name), kinds.get(str(prefix), ())):
-                yield Unchecked(prefix=str(prefix), findings=tuple(left))
+def unchecked(
+    case: Case, expect: Mapping[str, Expectation], findings: Sequence[Finding], check: str = ""
+) -> Iterator[Unchecked]:
+    answers, kinds = answers_of(case, expect), _kinds(findings)
+    if not (answers or check):  # any finding then fails the run
+        return
+    for name, prefix in case.scenario.prefixes.items():
+        found = kinds.get(str(prefix), set())
+        if check and name not in expect:  # it may just not have been announced yet
+            found -= {"blackhole"}
+        if left := matching.unchecked(answers.get(name), found):
+            yield Unchecked(prefix=str(prefix), findings=tuple(left), when=check)
 
 
 def _kinds(findings: Iterable[Finding]) -> dict[str | None, set[str]]:

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
+from ipaddress import ip_network
 from pathlib import Path
 
 from orchestrator.detect.findings import Note
-from orchestrator.detect.judge import Judgement, judge
+from orchestrator.detect.judge import Judgement, PrefixVerdict, judge
 from orchestrator.history import events as ev
 from orchestrator.history.store import FILE_NAME, History, read_history
+from orchestrator.run.expectations import Moment
 from orchestrator.run.manifest import Case
 from orchestrator.run.rechecks import FOLDER, Rerun
 
@@ -64,10 +67,23 @@ class SavedTrials:
         for number, (check, moment) in enumerate(zip(checks, judgement.checks, strict=False)):
             answers = (answer for own in check.values() for answer in (own, *own.software.values()))
             if any("transient-loop" in one.notes for answer in answers for one in (answer, *answer.one_of)):
-                for note in _notes_so_far(folder, number):
-                    if note.prefix in moment:
-                        moment[note.prefix].notes.append(note)
+                judgement.checks[number] = with_notes(moment, _notes_so_far(folder, number))
         return judgement
+
+
+def with_notes(moment: Moment, notes: Iterable[Note]) -> dict[str, PrefixVerdict]:
+    """Gives each prefix those notes of a trial that are about it, or about a part that has no name."""
+    noted = dict(moment)
+    for note in notes:
+        for prefix in _judged_as(note.prefix, moment) if note.prefix else ():
+            noted[prefix] = replace(noted[prefix], notes=[*noted[prefix].notes, note])
+    return noted
+
+
+def _judged_as(prefix: str, moment: Moment) -> list[str]:
+    network = ip_network(prefix)
+    covers = (str(network.supernet(new_prefix=length)) for length in range(network.prefixlen, -1, -1))
+    return [cover for cover in covers if cover in moment][:1]
 
 
 def _notes_so_far(folder: Path, check: int) -> list[Note]:

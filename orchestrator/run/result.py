@@ -22,10 +22,11 @@ class Mismatch(Record):
 
 
 class Unchecked(Record):
-    """Findings on a prefix of which `expect` says nothing. They have no part in the status."""
+    """Findings on a prefix of which the expectations say nothing. They have no part in the status."""
 
     prefix: str
     findings: tuple[str, ...]
+    when: str = ""  # the check, unless they were found at the end
 
 
 class Orders(Record):

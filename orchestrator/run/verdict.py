@@ -1,7 +1,6 @@
 """From the saved trials of a case to its Result. A live run and `flaplab analyze` both end here."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ from orchestrator.run import confirm
 from orchestrator.run.attempts import discarded
 from orchestrator.run.claims import agreement, agreement_on_crash
 from orchestrator.run.expectations import Moment, Standing, answers_of, unchecked, unmet, unmet_by_crash
-from orchestrator.run.judgements import SavedTrials
+from orchestrator.run.judgements import SavedTrials, with_notes
 from orchestrator.run.judgements import judge_trial as judge_trial
 from orchestrator.run.manifest import WATCHED, Case, PlannedTrial, read_manifest
 from orchestrator.run.outcomes import count_outcomes
@@ -122,10 +121,13 @@ def _outcome(case: Case, judgements: Sequence[Judgement], rechecks: Rechecks) ->
 
     scenario, final = case.scenario, _standing(case, numbered, rechecks, None)
     missed = list(unmet(case, scenario.expect, final))
+    left_out = list(unchecked(case, scenario.expect, final.findings))
     for number, check in enumerate(step.check for step in scenario.steps if step.check):
+        label, standing = f"check {number + 1}", _standing(case, numbered, rechecks, number)
+        left_out += unchecked(case, check, standing.findings, label)
         missed += (
-            one.model_copy(update={"when": ", ".join(filter(None, (f"check {number + 1}", one.when)))})
-            for one in unmet(case, check, _standing(case, numbered, rechecks, number))
+            one.model_copy(update={"when": ", ".join(filter(None, (label, one.when)))})
+            for one in unmet(case, check, standing)
         )
     failed = bool(missed) or (bool(final.findings) and not answers_of(case, scenario.expect))
     return {
@@ -133,7 +135,7 @@ def _outcome(case: Case, judgements: Sequence[Judgement], rechecks: Rechecks) ->
         "findings": final.findings,
         "notes": _notes(numbered, final.races),
         "mismatches": missed,
-        "unchecked": list(unchecked(case, final.findings)),
+        "unchecked": left_out,
         "claim": agreement(case, final),
         "outcomes": list(count_outcomes(case, [judgement.final for judgement in judgements])),
     }
@@ -153,10 +155,7 @@ def _crashed(case: Case, numbered: Numbered) -> dict[str, Any]:
 def _standing(case: Case, numbered: Numbered, rechecks: Rechecks, checkpoint: Checkpoint) -> Standing:
     """Further runs follow the planned trials. They are runs like those, and can show what those missed."""
     planned = len(case.trials)
-    moments = [
-        (n, _with_passing_notes(one) if checkpoint is None else moment_of(one, checkpoint))
-        for n, one in numbered[: planned if case.format == 1 else None]
-    ]
+    moments = [(n, _moment(one, checkpoint)) for n, one in numbered[: planned if case.format == 1 else None]]
     by_trial = [(n, [f for verdict in at.values() for f in verdict.findings]) for n, at in moments]
     findings = _merged(by_trial[:planned])
     known = {(finding.kind, finding.prefix) for finding in findings}
@@ -174,13 +173,8 @@ def _standing(case: Case, numbered: Numbered, rechecks: Rechecks, checkpoint: Ch
     )
 
 
-def _with_passing_notes(judgement: Judgement) -> Moment:
-    """The end of the trial, where each prefix also has the notes on how it got there."""
-    final = dict(judgement.final)
-    for note in judgement.notes:
-        if note.prefix in final:
-            final[note.prefix] = replace(final[note.prefix], notes=[*final[note.prefix].notes, note])
-    return final
+def _moment(judgement: Judgement, checkpoint: Checkpoint) -> Moment:
+    return with_notes(moment_of(judgement, checkpoint), judgement.notes if checkpoint is None else ())
 
 
 def _merged(by_trial: Iterable[tuple[int, Sequence[Finding]]]) -> list[Finding]:

@@ -74,14 +74,14 @@ def test_a_selector_that_only_gives_a_reason_leaves_the_expectation(run_yaml):
 @pytest.mark.lab
 def test_a_finding_on_a_prefix_that_is_left_out_is_shown_as_unchecked(flaplab, tmp_path):
     done = flaplab("run", INPUTS / "unlisted-prefix-loops.yaml", "--out", "run", "--junit", "junit.xml")
-    said = "Found and not checked, since 'expect' says nothing of it: Q (loop)."
+    said = "Found and not checked, since no expectation speaks of it: Q (loop)."
     assert (done.returncode, said in done.stdout, "what the scenario expects" in done.stdout) == (
         0,
         True,
         False,
     )
     (result,) = json.loads((tmp_path / "run/result.json").read_text())["results"]
-    assert result["unchecked"] == [{"prefix": Q, "findings": ["loop"]}]
+    assert result["unchecked"] == [{"prefix": Q, "findings": ["loop"], "when": ""}]
     assert (
         ElementTree.parse(tmp_path / "junit.xml").find(".//property[@name='unchecked']").get("value") == said
     )

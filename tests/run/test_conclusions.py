@@ -112,6 +112,13 @@ def test_a_fault_that_only_a_further_run_shows_is_found(tmp_path):
     assert (result.status, kinds(result.findings)) == ("fail", ["blackhole"])
 
 
+@pytest.mark.parametrize(("in_real_time", "status"), [("B", "fail"), ("O", "inconclusive")])
+def test_one_run_of_each_order_in_real_time_confirms_a_dependence(in_real_time, status, tmp_path):
+    result = swept(tmp_path, "O", "B" * 6 + in_real_time, case_of(confirm=True))
+    assert (result.status, result.confirmation.confirmed) == (status, status == "fail")
+    assert (len(result.rechecks), len(result.confirmation.trials)) == (10, 2)
+
+
 def test_a_run_of_format_1_is_judged_on_three_samples(tmp_path):
     result = swept(tmp_path, "O", "B", case_of(format=1))
     assert (kinds(result.findings), len(result.rechecks)) == (["order-dependent"], 4)
@@ -155,3 +162,21 @@ def test_a_loop_in_passing_counts_from_then_on(first, second, last, missed, tmp_
     result, _ = assess(tmp_path, case.model_copy(update={"trials": case.trials[:1]}))
     assert result.status == ("fail" if missed else "pass")
     assert [(mismatch.when, mismatch.seen) for mismatch in result.mismatches] == missed
+
+
+@pytest.mark.parametrize(
+    ("check", "expect", "status", "unchecked"),
+    [
+        ("loop: []", "next_hop: {B: O}", "pass", [("", ("blackhole",)), ("check 1", ("blackhole",))]),
+        ("no_route: A", "loop: []", "pass", [("", ("blackhole",))]),
+        ("findings: blackhole", "one_of: [{no_route: A}]", "pass", []),
+        ("findings: blackhole", "software: {bird: {findings: blackhole}}", "fail", []),
+    ],
+)
+def test_a_finding_of_which_no_key_speaks_is_unchecked(check, expect, status, unchecked, tmp_path):
+    events = [ev.Ready(0, ev.Situation(("O", "A", "B"))), ev.FibChanged(0, "O", P, FibEntry("attached"))]
+    events += [route(0, "B", "O"), *(ev.Checkpoint(100, ev.Patience(80, 300), end) for end in (False, True))]
+    write(tmp_path / "1", [*events, ev.Finished(100)])
+    case = case_of(f"steps: [check: {{P: {{{check}}}}}]\nexpect: {{P: {{{expect}}}}}")
+    result, _ = assess(tmp_path, case.model_copy(update={"trials": case.trials[:1]}))
+    assert (result.status, [(one.when, one.findings) for one in result.unchecked]) == (status, unchecked)
