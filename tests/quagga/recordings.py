@@ -63,7 +63,14 @@ def read_router(name, variant, router, answer):
 
 def replay(name, variant, router):
     answers = yaml.safe_load((HERE / "recorded" / f"{name}-{router}.yaml").read_text())
-    return read_router(name, variant, router, lambda daemon, command: answers[f"{daemon}# {command}"])
+
+    def answer(daemon, command):
+        """zebra's table may have been recorded in parts, a prefix at a time."""
+        question = f"{daemon}# {command}"
+        parts = [text for asked, text in answers.items() if asked.startswith(f"{question} ")]
+        return "".join(parts) if daemon == "zebra" and parts else answers[question]
+
+    return read_router(name, variant, router, answer)
 
 
 def record(lab, name, variant, router):

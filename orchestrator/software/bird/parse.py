@@ -3,8 +3,14 @@
 import re
 from dataclasses import dataclass, field
 
+from orchestrator.errors import ContactLost
+
 _REPLY_CODE = re.compile(r"^(?:\d{4}[- ]| )", re.MULTILINE)
-_ROUTE = re.compile(r"(\S*)\s+(\w+) \[(\S+) [^\]]*\]( [*!])?(?: [A-Z]\w*)? \((\d+)")
+# The network, unless it is that of the route before; what becomes of a packet; the protocol; and the rest.
+_ROUTE = re.compile(r"(\S.*?)??\s+([a-z]*) \[(\S+) [^\]]*\]( [*!])?(.*)")
+_PREFERENCE = re.compile(r"(?: [A-Z][\w-]*)? \((\d+)")
+_IP_PREFIX = re.compile(r"[0-9a-f]*[.:][0-9a-f.:]*/\d+")
+_HEADING = re.compile(r"(Table \S+:)?\s*")
 _HOP = re.compile(r"\t(?:via (\S+) on|dev) (\S+)")
 _ATTRIBUTE = re.compile(r"\t([\w.]+): ?(.*)")
 # A protocol and, for OSPF, an interface.
@@ -26,6 +32,10 @@ class Entry:
     hops: list[tuple[str, str | None]] = field(default_factory=list)  # interface and gateway
     attributes: dict[str, str] = field(default_factory=dict)
 
+    @property
+    def as_path(self) -> str:
+        return self.attributes.get("bgp_path", "")
+
     def word(self, name: str) -> str:
         return self.attributes.get(name, "").partition(" ")[0]
 
@@ -34,7 +44,10 @@ class Entry:
         for name in names:
             if text := self.word(name):
                 # Tags are in hex, and only OSPF's say so.
-                return int(text, 16 if name in ("ospf_tag", "rip_tag") else 10)
+                try:
+                    return int(text, 16 if name in ("ospf_tag", "rip_tag") else 10)
+                except ValueError:
+                    raise ContactLost(f"cannot read bird's {name} '{text}' of {self.prefix}") from None
         return None
 
 
@@ -50,19 +63,43 @@ def reply(data: bytes) -> tuple[bool, str]:
     return re.search(r"^[89]\d{3}[- ]", text, re.MULTILINE) is None, _REPLY_CODE.sub("", text)
 
 
+def was_cut_off(data: bytes) -> bool:
+    """Whether a new config ended the listing of a table."""
+    return data[data.rfind(b"\n", 0, -1) + 1 :].startswith(b"8004")
+
+
 def entries(text: str) -> list[Entry]:
+    """The plain IP routes. Those of other kinds, such as ROA, MPLS, VPN, flow and `from`, are left out."""
     found: list[Entry] = []
+    network, entry = "", None
     for line in text.splitlines():
-        if not line.startswith("\t"):
-            if route := _ROUTE.match(line):
-                prefix = route[1] or found[-1].prefix
-                found.append(Entry(prefix, route[2], route[3], bool(route[4]), int(route[5])))
-        elif hop := _HOP.match(line):
-            found[-1].hops.append((hop[2], hop[1]))
-        elif attribute := _ATTRIBUTE.match(line):
-            name = attribute[1].lower().replace(".", "_")
-            found[-1].attributes[_RENAMED_IN_3.get(name, name)] = attribute[2].strip()
+        if line.startswith("\t"):
+            if entry:
+                _add_detail(entry, line)
+        elif _HEADING.fullmatch(line):
+            network, entry = "", None
+        elif (route := _ROUTE.fullmatch(line)) and (network := route[1] or network):
+            entry = None
+            if _IP_PREFIX.fullmatch(network):
+                if not (preference := _PREFERENCE.match(route[5])):
+                    raise _strange(line)
+                entry = Entry(network, route[2], route[3], bool(route[4]), int(preference[1]))
+                found.append(entry)
+        else:
+            raise _strange(line)
     return found
+
+
+def _add_detail(entry: Entry, line: str) -> None:
+    if hop := _HOP.match(line):
+        entry.hops.append((hop[2], hop[1]))
+    elif (attribute := _ATTRIBUTE.match(line)) and (value := attribute[2].strip()) != "undefined":
+        name = attribute[1].lower().replace(".", "_")
+        entry.attributes[_RENAMED_IN_3.get(name, name)] = value
+
+
+def _strange(line: str) -> ContactLost:
+    return ContactLost(f"cannot read this line of bird's: {line.strip()[:200]}")
 
 
 def protocol_states(table: str) -> dict[str, str]:

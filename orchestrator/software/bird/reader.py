@@ -1,6 +1,5 @@
 """Reads BIRD over its control socket."""
 
-import re
 from collections.abc import Iterator
 from functools import partial
 
@@ -14,6 +13,7 @@ from orchestrator.plan.adjacencies import bgp_adjacency, igp_adjacency
 from orchestrator.plan.router import RouterPlan
 from orchestrator.scenario.values import BGP, CONNECTED, LAB_ADDRESSES
 from orchestrator.software.adjacency_log import AdjacencyLog
+from orchestrator.software.as_paths import as_numbers, is_cut
 from orchestrator.software.bird import parse
 from orchestrator.software.bird.parse import Entry
 from orchestrator.software.bird.preference import Preferences
@@ -21,13 +21,30 @@ from orchestrator.software.bird.protocols import LOG, SOCKET, Igp, igps, session
 from orchestrator.software.churn import Churn
 from orchestrator.software.family import Site
 
+_ATTEMPTS = 5
+_PROTOCOL_IS_DOWN = ("No valid tables", "Requested 'show route export' to protocols which aren't accepting")
+
 
 def control_console(transport: Transport) -> Console:
     return Console("bird", partial(transport.connect, SOCKET), parse.is_complete, b"")
 
 
 async def ask_bird(console: Console, command: str) -> tuple[bool, str]:
-    return parse.reply(await console.ask(command.encode() + b"\n"))
+    for _ in range(_ATTEMPTS):
+        if not parse.was_cut_off(answer := await console.ask(command.encode() + b"\n")):
+            break
+    return parse.reply(answer)
+
+
+async def read_bird(console: Console, command: str, nothing: tuple[str, ...] = ()) -> str:
+    """`nothing` is how the refusals begin that mean an empty answer to this command."""
+    succeeded, text = await ask_bird(console, command)
+    if succeeded:
+        return text
+    last_words = text.strip().rpartition("\n")[2]
+    if last_words.startswith(nothing):
+        return ""
+    raise ContactLost(f"bird answered '{command}' with: {last_words[:200]}")
 
 
 class BirdReader(Reader):
@@ -67,9 +84,8 @@ class BirdReader(Reader):
         tables = {BGP: await self._bgp(entries)} if self._plan.bgp else {}
         for igp in self._igps.values() if thorough else ():
             paths = tables.setdefault(igp.process.instance, Table({})).paths
-            # The question is refused while the protocol is down, when it has no paths either.
-            _, text = await ask_bird(self.consoles["bird"], f"show route export {igp.name} all")
-            paths |= {entry.prefix: (self._igp_path(igp, entry),) for entry in self._judged(text)}
+            exported = self._judged(await self._exported(f"{igp.name} all"))
+            paths |= {entry.prefix: (self._igp_path(igp, entry),) for entry in exported}
         return tables
 
     async def adjacencies(self) -> dict[str, int]:
@@ -93,7 +109,7 @@ class BirdReader(Reader):
         found: list[Entry] = []
         for version in self._plan.ip_versions:
             where = f"net !~ [{LAB_ADDRESSES[version]}+]{condition.format(version=version)}"
-            found += self._judged(
+            found += self._relevant(
                 await self._ask(f"show route table master{version} all {options} where {where}")
             )
         return found
@@ -102,15 +118,19 @@ class BirdReader(Reader):
         """BGP's equal paths become one route only on their way to the kernel."""
         merged: dict[str, Entry] = {}
         for version in self._plan.ip_versions if self._plan.bgp and self._plan.bgp.options.multipath else ():
-            _, text = await ask_bird(self.consoles["bird"], f"show route export kernel{version}")
-            merged |= {entry.prefix: entry for entry in self._judged(text)}
+            merged |= {entry.prefix: entry for entry in await self._exported(f"kernel{version}")}
         return merged
+
+    async def _exported(self, protocol: str) -> list[Entry]:
+        """The question is refused while the protocol is down, when it exports nothing."""
+        command = f"show route export {protocol}"
+        return self._relevant(await read_bird(self.consoles["bird"], command, nothing=_PROTOCOL_IS_DOWN))
 
     async def _bgp(self, entries: list[Entry]) -> Table:
         paths: dict[str, list[Path]] = {}
-        for entry in await self._all_entries(" && into_bgp{version}()", "primary"):
+        for entry in self._judged(await self._all_entries(" && into_bgp{version}()", "primary")):
             paths[entry.prefix] = [Path(best=True, local=True, metric=entry.number("bgp_med"))]
-        for entry in entries:
+        for entry in self._judged(entries):
             if entry.word("source") == "BGP":
                 paths.setdefault(entry.prefix, []).append(self._bgp_path(entry))
         ordered = {
@@ -146,7 +166,8 @@ class BirdReader(Reader):
             usable=entry.destination == "unicast",
             peer=neighbor.peer if neighbor else entry.protocol,
             exit=self._addressing.name(entry.word("bgp_next_hop")),
-            as_path=tuple(map(int, re.findall(r"\d+", entry.attributes.get("bgp_path", "")))),
+            as_path=as_numbers(entry.as_path),
+            as_path_cut=is_cut(entry.as_path),
             local_pref=entry.number("bgp_local_pref"),
             external=bool(neighbor and neighbor.external),
         )
@@ -157,11 +178,11 @@ class BirdReader(Reader):
         metric = entry.number("rip_metric") if igp.process.protocol == "rip" else None
         return Path(True, local, metric, peer=peer, exit=peer, advertised=True)
 
-    def _judged(self, text: str) -> Iterator[Entry]:
-        return (entry for entry in parse.entries(text) if entry.prefix in self._scope.judged)
+    def _relevant(self, text: str) -> list[Entry]:
+        return [entry for entry in parse.entries(text) if self._scope.relevant(entry.prefix)]
+
+    def _judged(self, entries: list[Entry]) -> Iterator[Entry]:
+        return (entry for entry in entries if entry.prefix in self._scope.judged)
 
     async def _ask(self, command: str) -> str:
-        succeeded, text = await ask_bird(self.consoles["bird"], command)
-        if not succeeded:
-            raise ContactLost(f"bird answered '{command}' with: {text.strip()[:200]}")
-        return text
+        return await read_bird(self.consoles["bird"], command)

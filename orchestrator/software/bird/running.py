@@ -10,14 +10,15 @@ from orchestrator.observe.addressing import Addressing, Scope
 from orchestrator.observe.console import Console
 from orchestrator.observe.reader import Reader, Table
 from orchestrator.observe.transport import Transport
+from orchestrator.software.as_paths import as_numbers, is_cut
 from orchestrator.software.bird import parse
 from orchestrator.software.bird.parse import Entry
-from orchestrator.software.bird.reader import ask_bird
+from orchestrator.software.bird.reader import ask_bird, read_bird
 from orchestrator.software.family import Running
 from orchestrator.software.timers import ANY_PROTOCOL
 
 _SOCKETS = ("/run/bird/bird.ctl", "/run/bird.ctl", "/usr/local/var/run/bird.ctl")
-_ONE_BY_ONE = 16
+_MOST_IN_A_QUESTION = 16
 _HIGHEST_PREFERENCE = 256  # which is distance 0, as in flaplab's own configs
 
 
@@ -43,11 +44,15 @@ class _Reader(Reader):
         self._entries: dict[str, list[Entry]] = {}
 
     async def rib(self) -> dict[str, tuple[Route, ...]]:
-        prefixes, self._entries = self._scope.prefixes, {}
-        for selector in prefixes if len(prefixes) <= _ONE_BY_ONE else [""]:
-            for entry in parse.entries(await self._ask(f"show route {selector} all")):
-                if entry.prefix in self._scope.judged:
-                    self._entries.setdefault(entry.prefix, []).append(entry)
+        self._entries = {}
+        for version, bits in ((4, 32), (6, 128)):
+            if prefixes := [prefix for prefix in self._scope.prefixes if (":" in prefix) == (version == 6)]:
+                where = f"net.type = NET_IP{version}"
+                if len(prefixes) <= _MOST_IN_A_QUESTION:  # these patterns match longer and shorter prefixes
+                    where += f" && net ~ [{', '.join(f'{prefix}{{0,{bits}}}' for prefix in prefixes)}]"
+                for entry in parse.entries(await self._ask(f"show route all where {where}")):
+                    if self._scope.relevant(entry.prefix):
+                        self._entries.setdefault(entry.prefix, []).append(entry)
         return {
             prefix: tuple(sorted(map(self._route, entries), key=lambda r: (r.distance, r.source, r.hops)))
             for prefix, entries in self._entries.items()
@@ -58,6 +63,7 @@ class _Reader(Reader):
         paths = {
             prefix: tuple(self._path(entry) for entry in entries if entry.word("source") == "BGP")
             for prefix, entries in self._entries.items()
+            if prefix in self._scope.judged
         }
         return {"bgp": Table(paths)}
 
@@ -84,12 +90,10 @@ class _Reader(Reader):
             metric=entry.number("bgp_med"),
             peer=entry.protocol,
             exit=self._addressing.name(entry.word("bgp_next_hop")),
-            as_path=tuple(map(int, re.findall(r"\d+", entry.attributes.get("bgp_path", "")))),
+            as_path=as_numbers(entry.as_path),
+            as_path_cut=is_cut(entry.as_path),
             local_pref=entry.number("bgp_local_pref"),
         )
 
     async def _ask(self, command: str) -> str:
-        succeeded, text = await ask_bird(self.consoles["bird"], command)
-        if not succeeded and "Network not" not in text:
-            raise ContactLost(f"bird answered '{command}' with: {text.strip()[:200]}")
-        return text
+        return await read_bird(self.consoles["bird"], command)

@@ -4,8 +4,10 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from orchestrator.errors import ContactLost
 from orchestrator.history.routes import Hop, Path, Route
 from orchestrator.observe.addressing import Addressing
+from orchestrator.software.as_paths import as_numbers
 
 Json = dict[str, Any]
 
@@ -15,15 +17,18 @@ CAME_UP = {
     "ospf6d": re.compile(r"AdjChg: .*%(\S+): \S+ -> Full"),
     "isisd": re.compile(r"ADJCHANGE: .* \((\S+)\) .*changed from \S+ to Up"),
 }
-_PROTOCOLS = {"ospf6": "ospf", "ripng": "rip", "local": "connected"}
+_PROTOCOLS = {"ospf6": "ospf", "ripng": "rip"}
 _RIP_INFINITY = 16
 
 
 def rib_routes(
     entries: list[Json], hop: Callable[[str, str | None], Hop], source: Callable[[str, int], str]
 ) -> tuple[Route, ...]:
+    """Without the `local` routes to the router's own addresses, which FRR 10 lists."""
     routes = []
-    for entry in entries:
+    # Of a host address it lists a connected route too, and may select either.
+    own_selected = any(entry["protocol"] == "local" and entry.get("selected") for entry in entries)
+    for entry in (entry for entry in entries if entry["protocol"] != "local"):
         protocol: str = _PROTOCOLS.get(entry["protocol"]) or entry["protocol"]
         nexthops = entry.get("nexthops", [])
         active = [nexthop for nexthop in nexthops if nexthop.get("active")]
@@ -35,7 +40,7 @@ def rib_routes(
                 source=source(protocol, entry.get("instance", 0)),
                 protocol=protocol,
                 distance=entry.get("distance", 0),
-                selected=bool(entry.get("selected")),
+                selected=bool(entry.get("selected")) or (own_selected and protocol == "connected"),
                 metric=entry.get("metric", 0),
                 hops=tuple(sorted({hop(nexthop["interfaceName"], nexthop.get("ip")) for nexthop in direct})),
                 usable=bool(active),
@@ -61,7 +66,7 @@ def bgp_paths(answer: Json, addressing: Addressing) -> tuple[Path, ...]:
                 usable=bool(entry.get("valid")),
                 peer="" if local else addressing.name(peer.get("peerId", "")),
                 exit="" if local else addressing.name(entry["nexthops"][0].get("ip", "")),
-                as_path=_as_path(entry.get("aspath", {}).get("string", "")),
+                as_path=as_numbers(entry.get("aspath", {}).get("string", "")),
                 local_pref=entry.get("locPrf", entry.get("localpref")),
                 external="external" in peer.get("type", ""),
                 advertised=best and bool(answer.get("advertisedTo") or entry.get("advertisedTo")),
@@ -83,7 +88,7 @@ def bgp_table_paths(entries: list[Json], addressing: Addressing) -> tuple[Path, 
                 usable=bool(entry.get("valid")),
                 peer="" if local else addressing.name(entry.get("peerId", "")),
                 exit="" if local else addressing.name(entry["nexthops"][0].get("ip", "")),
-                as_path=_as_path(entry.get("path", "")),
+                as_path=as_numbers(entry.get("path", "")),
                 local_pref=entry.get("locPrf", entry.get("localpref")),
                 external=not local and entry.get("pathFrom") == "external",
             )
@@ -106,10 +111,6 @@ def _ordered(paths: list[Path]) -> tuple[Path, ...]:
     return tuple(sorted(paths, key=lambda path: (not path.best, path.peer, path.exit, path.as_path)))
 
 
-def _as_path(text: str) -> tuple[int, ...]:
-    return tuple(map(int, re.findall(r"\d+", text)))
-
-
 def bgp_sessions(summary: Json) -> Iterator[tuple[str, int]]:
     for address_family in summary.values():
         for address, peer in (
@@ -122,17 +123,25 @@ def bgp_sessions(summary: Json) -> Iterator[tuple[str, int]]:
 def ospf_neighbors(detail: str) -> Iterator[tuple[str, int]]:
     """Interfaces with a full neighbour. The text form, unlike the JSON, is the same in every version."""
     pattern = r"via interface (\S+).*\n.*State is Full[^,]*, (?:Role is \S+)? *(\d+) state changes"
-    return ((interface, int(changes)) for interface, changes in re.findall(pattern, detail))
+    return ((interface, int(changes)) for interface, changes in _each("State is Full", pattern, detail))
 
 
 def ospf6_neighbors(table: str) -> Iterator[tuple[str, int]]:
     """Interfaces with a full neighbour. ospf6d counts no changes."""
-    return ((interface, 0) for interface in re.findall(r"Full/\S+\s+\S+\s+([^\s\[]+)\[", table))
+    return ((interface, 0) for interface in _each("Full/", r"Full/\S+\s+\S+\s+([^\s\[]+)\[", table))
 
 
 def isis_neighbors(detail: str) -> Iterator[tuple[str, int]]:
     pattern = r"Interface: ([^\s,]+), Level: \d, State: Up.*\n\s*Adjacency flaps: (\d+)"
-    return ((interface, int(flaps)) for interface, flaps in re.findall(pattern, detail))
+    return ((interface, int(flaps)) for interface, flaps in _each(", State: Up", pattern, detail))
+
+
+def _each(mark: str, pattern: str, listing: str) -> list[Any]:
+    """The pattern's matches, of which there must be one for each mark."""
+    found = re.findall(pattern, listing)
+    if len(found) != listing.count(mark):
+        raise ContactLost(f"cannot read this list of neighbours: {listing.strip()[:200]}")
+    return found
 
 
 def rip_peers(status: str) -> list[str]:

@@ -2,8 +2,10 @@
 
 import json
 import pathlib
+import re
 from collections import Counter
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import AsyncIterator, Iterable, Iterator
+from contextlib import contextmanager
 from functools import partial
 
 from orchestrator.errors import ContactLost
@@ -17,10 +19,16 @@ from orchestrator.software.adjacency_log import AdjacencyLog
 from orchestrator.software.churn import Churn
 from orchestrator.software.frr import parse
 from orchestrator.software.frr.daemons import Role
+from orchestrator.software.frr.rib import ONE_BY_ONE, overlapping
 
-_ONE_BY_ONE = 16  # with more prefixes than this, one dump of the table is cheaper
 _LINES_OF_A_FULL_LSP = 50  # at the least; the rest is then in the next fragment
 _END = b"\0\0\0"  # then a status byte
+_SUCCESS, _WARNING = 0, 1
+# How the daemons say that they have no such route, or that their protocol is not configured.
+_NOTHING = re.compile(
+    r"\{\s*\}|.*(Network not in table|instance not found|is not (running|enabled)|No BGP process).*"
+    r'|\{\s*"warning": ?"Default BGP instance not found"\s*\}| ?OSPF Routing Process not enabled'
+)
 _NEIGHBORS = {
     "ospfd": ("show ip ospf {}neighbor detail", parse.ospf_neighbors),
     "ospf6d": ("show ipv6 ospf6 neighbor", parse.ospf6_neighbors),
@@ -34,6 +42,15 @@ def vty_console(name: str, transport: Transport, socket: str) -> Console:
 
 async def ask_vty(console: Console, command: str) -> str:
     return (await console.ask(command.encode() + b"\0"))[:-4].decode(errors="replace")
+
+
+@contextmanager
+def _understanding(daemon: str) -> Iterator[None]:
+    """For JSON of another shape than the parsers know."""
+    try:
+        yield
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
+        raise ContactLost(f"cannot read {daemon}'s answer: {error!r}") from None
 
 
 class FrrReader(Reader):
@@ -52,7 +69,7 @@ class FrrReader(Reader):
         self._scope = scope
         self._addressing = addressing
         self._versions = sorted({6 if ":" in prefix else 4 for prefix in scope.prefixes})
-        self._one_by_one = len(scope.prefixes) <= _ONE_BY_ONE
+        self._one_by_one = len(scope.prefixes) <= ONE_BY_ONE
         self._logs = {
             role.name: AdjacencyLog(log_folder / f"{role.name}.log", parse.CAME_UP[role.program])
             for role in roles
@@ -66,20 +83,17 @@ class FrrReader(Reader):
             return self._tables.get((protocol, instance)) or protocol
 
         hop = partial(self._addressing.hop, self._router)
-        rib = {}
-        for version, selector in self._selectors():
-            answer = await self._json(
-                "zebra", f"show {'ipv6' if version == 6 else 'ip'} route {selector}json"
-            )
-            for prefix in answer.keys() & self._scope.judged:
-                rib[prefix] = parse.rib_routes(answer[prefix], hop, source)
-        return rib
+        with _understanding("zebra"):
+            entries = await overlapping(self._scope, partial(self._json, "zebra"))
+            rib = {prefix: parse.rib_routes(each, hop, source) for prefix, each in entries.items()}
+        return {prefix: routes for prefix, routes in rib.items() if routes}
 
     async def tables(self, thorough: bool) -> dict[str, Table]:
         tables: dict[str, Table] = {}
         for role in self._roles:
             if role.program == "bgpd":
-                tables["bgp"] = await self._bgp()
+                with _understanding("bgpd"):
+                    tables["bgp"] = await self._bgp()
             elif role.table and thorough:
                 paths = tables.setdefault(role.table, Table({})).paths
                 for prefix, path in await self._igp_paths(role):
@@ -104,7 +118,7 @@ class FrrReader(Reader):
                 if (revision := parse.bgp_revision(answer)) is not None:
                     table.revisions[prefix] = revision
                 continue
-            for prefix, entries in answer.get("routes", {}).items():
+            for prefix, entries in (answer["routes"] if answer else {}).items():
                 if prefix in self._scope.judged:
                     table.paths[prefix] = parse.bgp_table_paths(entries, self._addressing)
                     if (revision := parse.bgp_revision({"paths": entries})) is not None:
@@ -118,7 +132,7 @@ class FrrReader(Reader):
         return table
 
     async def _igp_paths(self, role: Role) -> Iterable[tuple[str, Path]]:
-        ask = partial(ask_vty, self.consoles[role.name])
+        ask = partial(self._text, role.name)
         match role.program:
             case "ospfd":
                 return parse.ospf_own_externals(
@@ -139,10 +153,12 @@ class FrrReader(Reader):
                 return parse.rip_paths(await ask(command), self._addressing)
 
     async def _adjacencies(self, role: Role) -> AsyncIterator[tuple[str, int]]:
-        ask = partial(ask_vty, self.consoles[role.name])
+        ask = partial(self._text, role.name)
         match role.program:
             case "bgpd":
-                for address, epoch in parse.bgp_sessions(await self._json("bgpd", "show bgp summary json")):
+                with _understanding("bgpd"):
+                    sessions = list(parse.bgp_sessions(await self._json("bgpd", "show bgp summary json")))
+                for address, epoch in sessions:
                     yield bgp_adjacency(address), epoch
             case "ospfd" | "ospf6d" | "isisd":
                 command, listed = _NEIGHBORS[role.program]
@@ -166,15 +182,29 @@ class FrrReader(Reader):
             case _:
                 await ask("")
 
+    async def _text(self, daemon: str, command: str) -> str:
+        """A question that is not understood must not read as an empty table."""
+        answer = await self.consoles[daemon].ask(command.encode() + b"\0")
+        text, status = answer[:-4].decode(errors="replace").replace("\r", ""), answer[-1]
+        if status in (_SUCCESS, _WARNING) and _NOTHING.fullmatch(text.strip()):
+            return ""
+        if text.lstrip().startswith("%") or (status != _SUCCESS and (text.strip() or status != _WARNING)):
+            raise _not_understood(daemon, command, text)
+        return text
+
     async def _json(self, daemon: str, command: str) -> parse.Json:
-        text = (await ask_vty(self.consoles[daemon], command)).strip()
-        if not text or text.startswith("% Network not in table"):
-            return {}
+        text = (await self._text(daemon, command)).strip()
         try:
-            answer: parse.Json = json.loads(text)
+            answer = json.loads(text or "{}")
         except ValueError:
-            raise ContactLost(f"{daemon} answered '{command}' with: {text[:200]}") from None
+            answer = None
+        if not isinstance(answer, dict) or answer.keys() & {"warning", "error"}:
+            raise _not_understood(daemon, command, text)
         return answer
+
+
+def _not_understood(daemon: str, command: str, text: str) -> ContactLost:
+    return ContactLost(f"{daemon} answered '{command}' with: {text.strip()[:200]}")
 
 
 def _number(role: Role) -> str:

@@ -13,6 +13,7 @@ from orchestrator.software.timers import timers_of
 
 # By daemon: the name that its routes go by.
 _TABLES = {"bgpd": "bgp", "ospfd": "ospf", "ospf6d": "ospf", "ripd": "rip", "ripngd": "rip", "isisd": "isis"}
+_RIP_TIMERS = re.compile(r"updates every (\d+) .*\s+Timeout after (\d+) seconds, garbage collect after (\d+)")
 
 
 async def recognise(
@@ -26,10 +27,14 @@ async def recognise(
     for program, number in re.findall(rf"^({'|'.join(_TABLES)})(?:-(\d+))?\.vty$", listing, re.MULTILINE):
         role = Role(program, _TABLES[program] + (f"-{number}" if number else ""), int(number or 0))
         config = await _ask(transport, role, "write terminal")
-        # A dead daemon leaves its socket behind, and bgpd answers in words, not JSON, until it has an AS.
-        if config and (program != "bgpd" or re.search(r"^router bgp \S+$", config, re.MULTILINE)):
+        # A dead daemon leaves its socket behind, and bgpd has no table until it has an AS.
+        if config and (program != "bgpd" or re.search(r"^router bgp ", config, re.MULTILINE)):
             roles.append(role)
             lines += config.splitlines()
+        if config and role.table == "rip":
+            command = "show ip rip status" if program == "ripd" else "show ipv6 ripng status"
+            status = await _ask(transport, role, command)
+            lines += [f"timers basic {' '.join(timers)}" for timers in _RIP_TIMERS.findall(status)]
     # From FRR 10 on, RIP's config is mgmtd's and is not shown here, so a running ripd counts as in use.
     rip = {"rip"} if any(role.table == "rip" for role in roles) else set()
     return Running(

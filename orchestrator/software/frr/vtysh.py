@@ -3,10 +3,13 @@
 import re
 import shlex
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 
 from orchestrator.errors import ConfigRefused
+from orchestrator.observe.transport import Completed
 from orchestrator.software.family import Site
 from orchestrator.software.frr.daemons import SOCKETS
+from orchestrator.software.installation import NODE_FOLDER
 from orchestrator.software.templating import render_template
 
 _VTYSH = ("vtysh", "--vty_socket", SOCKETS, "--config_dir", SOCKETS)
@@ -14,6 +17,9 @@ _CONFIGURE = "configure terminal"
 _OUTSIDE_CONFIG_MODE = ("clear", "show")
 _LINES_PER_CALL = 2000  # far below the kernel's limit on arguments
 _TOP_LEVEL = re.compile(r"(no )?(ip(v6)? (prefix-list|route)|route-map|router|bgp (as-path|community-list)) ")
+_LIST_ENTRY = re.compile(r"(no )?ip(v6)? (prefix-list|route) ")
+_LONG_LIST = 100
+_LIST_FILE = "long-list.conf"
 # vtysh exits with 0 after many refusals, which it then only prints. Both patterns serve `grep -E` too.
 _REFUSAL = (
     "^(%|No such |Invalid |Malformed |Unknown |[Cc]an't |Cannot |ERROR)| is not running$"
@@ -59,8 +65,31 @@ async def type_command(site: Site, lines: Sequence[str]) -> str:
 
 async def type_changes(site: Site, lines: Sequence[str]) -> None:
     """`vtysh -f` would commit them as one batch, which brings out faults that no operator meets."""
+    typed: list[str] = []
+    for are_entries, group in groupby(lines, lambda line: bool(_LIST_ENTRY.match(line))):
+        run = list(group)
+        if are_entries and len(run) >= _LONG_LIST:
+            await _type_own(site, typed)
+            await _load_list(site, run)
+            typed = []
+        else:
+            typed += run
+    await _type_own(site, typed)
+
+
+async def _type_own(site: Site, lines: list[str]) -> None:
     for part in _parts(lines):
         await _type(site, part, harmless=_ALREADY_GONE)  # a `command` step may have removed the route
+
+
+async def _load_list(site: Site, entries: list[str]) -> None:
+    """Typed, each entry has the whole list validated again, and a few thousand take many minutes."""
+    (site.folder / _LIST_FILE).write_text("".join(f"{entry}\n" for entry in entries), encoding="utf-8")
+    done = await _run(site, ["-f", f"{NODE_FOLDER}/{_LIST_FILE}"])
+    (site.folder / _LIST_FILE).unlink()
+    said = [("", words) for words in done.output.splitlines() if words != _ALREADY_GONE]
+    if done.status != 0 or any(_is_refusal(*each) for each in said):
+        raise _refused(site, "", said)
 
 
 def _parts(lines: Sequence[str]) -> Iterator[list[str]]:
@@ -77,11 +106,15 @@ def _parts(lines: Sequence[str]) -> Iterator[list[str]]:
         yield typed
 
 
-async def _type(site: Site, lines: list[str], harmless: str = "") -> str:
+async def _run(site: Site, arguments: list[str]) -> Completed:
     path = ":".join((*site.software.search_path, "/usr/local/bin", "/usr/bin", "/bin"))
-    argv = ["env", f"PATH={path}", *_VTYSH, "--echo", *(word for line in lines for word in ("-c", line))]
+    argv = ["env", f"PATH={path}", *_VTYSH, *arguments]
     # By way of the shell's input, since a transport takes only short arguments.
-    done = await site.transport.run(["sh", "-s"], f"exec {shlex.join(argv)} </dev/null\n")
+    return await site.transport.run(["sh", "-s"], f"exec {shlex.join(argv)} </dev/null\n")
+
+
+async def _type(site: Site, lines: list[str], harmless: str = "") -> str:
+    done = await _run(site, ["--echo", *(word for line in lines for word in ("-c", line))])
     echoed, said = _answers(lines, done.output)
     for line, words in said:
         if words != harmless and _is_refusal(line, words):

@@ -3,8 +3,10 @@
 import re
 from collections.abc import Callable, Iterator
 
+from orchestrator.errors import ContactLost
 from orchestrator.history.routes import Hop, Path, Route
 from orchestrator.observe.addressing import Addressing
+from orchestrator.software.as_paths import as_numbers
 
 _CODES = {"C": "connected", "S": "static", "R": "rip", "O": "ospf", "I": "isis", "B": "bgp", "K": "kernel"}
 # An entry's first line, and a further line for each next hop after the first.
@@ -23,6 +25,8 @@ def rib_routes(
     table: str, hop: Callable[[str, str | None], Hop], source: Callable[[str], str]
 ) -> dict[str, tuple[Route, ...]]:
     """From `show ip route` or `show ipv6 route`, which do not show tags."""
+    if strange := re.search(r"^(?!Codes:)\S.*", _ENTRY.sub("", table), re.M):
+        raise ContactLost(f"cannot read this line of zebra's: {strange[0][:200]}")
     rib: dict[str, list[Route]] = {}
     for code, mark, prefix, distance, metric, rest in _ENTRY.findall(table):
         protocol, lines = _CODES.get(code, code), rest.splitlines()
@@ -49,8 +53,11 @@ def rib_routes(
 
 def bgp_paths(detail: str, addressing: Addressing) -> tuple[Path, ...]:
     """From `show ip bgp PREFIX` or `show bgp ipv6 PREFIX`."""
+    entries = list(_PATH.finditer(detail))
+    if detail.strip() and f"Paths: ({len(entries)} available" not in detail:
+        raise ContactLost(f"cannot read these paths of bgpd's: {detail.strip()[:200]}")
     paths = []
-    for entry in _PATH.finditer(detail):
+    for entry in entries:
         if "(removed)" in entry["as_path"]:
             continue
         facts = {key: value for key, _, value in (fact.partition(" ") for fact in entry["facts"].split(", "))}
@@ -63,8 +70,8 @@ def bgp_paths(detail: str, addressing: Addressing) -> tuple[Path, ...]:
                 usable="valid" in facts,
                 peer="" if local else addressing.name(entry["peer"]),
                 exit="" if local else addressing.name(entry["next_hop"]),
-                as_path=tuple(map(int, re.findall(r"\d+", entry["as_path"].partition(", (")[0]))),
-                local_pref=int(facts["localpref"]),
+                as_path=as_numbers(entry["as_path"].partition(", (")[0]),
+                local_pref=int(facts["localpref"]) if "localpref" in facts else None,
                 external="external" in facts,
                 advertised="best" in facts and "Advertised to" in detail,
             )

@@ -3,26 +3,24 @@
 from collections.abc import AsyncIterator
 from functools import partial
 
-from orchestrator.errors import ContactLost
 from orchestrator.history.routes import Route
 from orchestrator.observe.reader import Table
 from orchestrator.plan.adjacencies import bgp_adjacency
 from orchestrator.software.frr.daemons import Role
-from orchestrator.software.frr.reader import FrrReader, ask_vty
+from orchestrator.software.frr.reader import FrrReader
 from orchestrator.software.quagga import parse
 
 
 class QuaggaReader(FrrReader):
     async def rib(self) -> dict[str, tuple[Route, ...]]:
         rib: dict[str, tuple[Route, ...]] = {}
-        for version, selector in self._selectors():
-            command = f"show {'ipv6' if version == 6 else 'ip'} route {selector}"
+        for version in self._versions:  # a route is one line here, so the whole table costs little
             rib |= parse.rib_routes(
-                await self._text("zebra", command + ("longer-prefixes" if selector else "")),
+                await self._text("zebra", f"show {'ipv6' if version == 6 else 'ip'} route"),
                 partial(self._addressing.hop, self._router),
                 lambda protocol: self._tables.get((protocol, 0)) or protocol,
             )
-        return {prefix: rib[prefix] for prefix in rib.keys() & self._scope.judged}
+        return {prefix: routes for prefix, routes in rib.items() if self._scope.relevant(prefix)}
 
     async def _bgp(self) -> Table:
         table = Table({})
@@ -38,10 +36,3 @@ class QuaggaReader(FrrReader):
         else:
             async for adjacency in super()._adjacencies(role):
                 yield adjacency
-
-    async def _text(self, daemon: str, command: str) -> str:
-        """A question that is not understood must not read as an empty table."""
-        text = await ask_vty(self.consoles[daemon], command)
-        if text.startswith("%") and not text.startswith("% Network not in table"):
-            raise ContactLost(f"{daemon} answered '{command}' with: {text[:200]}")
-        return text.replace("\r", "")
