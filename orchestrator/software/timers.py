@@ -1,11 +1,13 @@
 """Stock protocol timers, and how raw config lines lengthen them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from orchestrator.plan.router import RouterPlan
 from orchestrator.scenario.model import Scenario
 from orchestrator.software.family import Timers
+from orchestrator.software.statements import statements
+from orchestrator.software.timer_lines import Kind, Timer, timers_in
 
 _STOCK = {
     # Redistribution, LSA pacing, retransmission and SPF hold, 5 s each; dead 40 s; MaxAge removal 60 s.
@@ -19,11 +21,7 @@ _STOCK = {
 }
 ANY_PROTOCOL = _STOCK["rip"]  # the slowest
 _NO_PROTOCOL = Timers(lull=5, window=20)
-_OTHER_PROTOCOL = re.compile(r"\b(router|protocol) (babel|eigrp|openfabric)\b")
-_TIMING_WORD = re.compile(r"time|interval|delay|throttle|hold|dead|hello|wait|tick|period|startup|retransmit")
-_IN_MILLISECONDS = re.compile(r"throttle|spf-delay-ietf|min-arrival|coalesce-time|msec|\bms\b")
-_NUMBER = re.compile(r"(?<![\w.:/-])\d+(?![\w.:/-])")
-_DAMPENING_SECONDS = 3600
+_STARTS = re.compile(r"(?:router|protocol) (ospf|isis|rip|bgp|babel|eigrp|openfabric)")
 
 
 def stock_windows(scenario: Scenario) -> list[float]:
@@ -33,36 +31,43 @@ def stock_windows(scenario: Scenario) -> list[float]:
     return sorted((_STOCK[protocol].window for protocol in protocols), reverse=True)
 
 
-def stock_timers(plan: RouterPlan, raw_lines: Iterable[str] = ()) -> Timers:
+def stock_timers(
+    plan: RouterPlan, raw_lines: Iterable[str] = (), own: Mapping[str, Timers] | None = None
+) -> Timers:
+    """`own` has a family's timers for the protocols in which they are not the usual ones."""
     protocols = {process.protocol for process in plan.processes} | ({"bgp"} if plan.bgp else set())
-    return timers_of(protocols, list(raw_lines), plan.bgp.options.advertisement_interval if plan.bgp else 0)
+    interval = plan.bgp.options.advertisement_interval if plan.bgp else 0
+    return timers_of(protocols, list(raw_lines), interval, own)
 
 
-def timers_of(known: set[str], lines: list[str], advertisement_interval: float = 0) -> Timers:
+def timers_of(
+    known: set[str],
+    lines: list[str],
+    advertisement_interval: float = 0,
+    own: Mapping[str, Timers] | None = None,
+) -> Timers:
     """For some protocols, and for those that the config lines start."""
-    protocols = known | {
-        name for name in _STOCK for line in lines if re.search(rf"\b(router|protocol) {name}", line)
-    }
-    timers = _NO_PROTOCOL
-    for protocol in protocols:
-        timers |= _STOCK[protocol]
-    if any(_OTHER_PROTOCOL.search(line) for line in lines):
-        timers |= ANY_PROTOCOL
+    config = statements(lines)
+    stock, by_protocol = _NO_PROTOCOL, {**_STOCK, **(own or {})}
+    for protocol in known | {started[1] for text in config if (started := _STARTS.match(text))}:
+        stock |= by_protocol.get(protocol, ANY_PROTOCOL)
     if "bgp" in known:
-        pacing = 2 * advertisement_interval
-        timers |= Timers(_STOCK["bgp"].lull + pacing, _STOCK["bgp"].lull + pacing)
-    # Two timers can run end to end, as RIP's time-out and garbage do.
-    longest = max(map(_seconds_in, lines), default=0.0)
-    return timers | Timers(timers.lull + longest, timers.lull + 2 * longest)
+        paced = _STOCK["bgp"].lull + 2 * advertisement_interval
+        stock |= Timers(paced, paced, f"advertisement_interval: {advertisement_interval:g}")
+    return _lengthened(stock, timers_in(config))
 
 
-def _seconds_in(line: str) -> float:
-    """A generous guess: any number in a line about timing is taken for a timer."""
-    if line.strip().startswith(("!", "#")) or "description" in line:
-        return 0.0
-    if "dampening" in line:
-        return _DAMPENING_SECONDS
-    if not _TIMING_WORD.search(line):
-        return 0.0
-    largest = max(map(int, _NUMBER.findall(line)), default=0)
-    return largest / 1000 if _IN_MILLISECONDS.search(line) else largest
+def _lengthened(stock: Timers, timers: list[Timer]) -> Timers:
+    timers = sorted(timers, key=lambda timer: timer.seconds, reverse=True)
+    pacing, expiries, sequels = (
+        [timer for timer in timers if timer.kind is kind] for kind in (Kind.PACING, Kind.EXPIRY, Kind.SEQUEL)
+    )
+    delay = sum(timer.seconds for timer in pacing)
+    lull = stock.lull + delay
+    # A withdrawal may have to wait for the announcement's pacing to end, and then for its own.
+    window = max(stock.window, lull + max([delay, *(timer.seconds for timer in expiries)]))
+    # Two can run end to end, as the restart time and the long-lived stale time do.
+    causes = sequels[:2] + (pacing + expiries if window > stock.window else [])
+    window += sum(timer.seconds for timer in sequels[:2])
+    reason = max(causes, key=lambda timer: timer.seconds).statement if causes else stock.reason
+    return Timers(lull, window, reason)

@@ -20,8 +20,10 @@ from orchestrator.software.installation import NODE_FOLDER, Software
 from orchestrator.software.timers import stock_timers
 
 _CONFIG = "bird.conf"
-_BGP_TIMERS = Timers(lull=20, window=260)  # a hold time of 240 s
-_RIP_TIMERS = Timers(lull=70, window=350)  # in BIRD 3 a change can wait for two regular updates
+_TIMERS = {
+    "bgp": Timers(lull=20, window=260),  # a hold time of 240 s
+    "rip": Timers(lull=70, window=350),  # in BIRD 3 a change can wait for two regular updates
+}
 
 
 class Bird(Family):
@@ -47,11 +49,7 @@ class Bird(Family):
         )
 
     def timers(self, plan: RouterPlan, software: Software) -> Timers:
-        lines = plan.raw_lines(self.name)
-        timers = stock_timers(plan, lines)
-        if plan.running("rip"):
-            timers |= _RIP_TIMERS
-        return timers | _BGP_TIMERS if plan.bgp or any("protocol bgp" in line for line in lines) else timers
+        return stock_timers(plan, plan.raw_lines(self.name), _TIMERS)
 
     def reader(self, site: Site, plan: RouterPlan, scope: Scope, addressing: Addressing) -> Reader:
         return BirdReader(site, plan, scope, addressing)

@@ -15,7 +15,7 @@ from orchestrator.software.bird import parse
 from orchestrator.software.bird.parse import Entry
 from orchestrator.software.bird.reader import ask_bird, read_bird
 from orchestrator.software.family import Running
-from orchestrator.software.timers import ANY_PROTOCOL
+from orchestrator.software.timers import ANY_PROTOCOL, timers_of
 
 _SOCKETS = ("/run/bird/bird.ctl", "/run/bird.ctl", "/usr/local/var/run/bird.ctl")
 _MOST_IN_A_QUESTION = 16
@@ -30,8 +30,10 @@ async def recognise(
         console = Console("bird", partial(transport.connect, socket), parse.is_complete, b"")
         with suppress(ContactLost), closing(console):
             if version := re.match(r"BIRD v?([2-9]\S*)", (await ask_bird(console, "show status"))[1]):
-                # BIRD does not show its config, so its timers are not known.
-                return Running("bird", version[1], _Reader(router, console, scope, addressing), ANY_PROTOCOL)
+                # BIRD does not show its config. Of its timers, only a session's hold time can be seen.
+                holds = re.findall(r"Hold timer: +\S+/(\d+)", await read_bird(console, "show protocols all"))
+                timers = ANY_PROTOCOL | timers_of({"bgp"}, [f"hold time {hold}" for hold in holds])
+                return Running("bird", version[1], _Reader(router, console, scope, addressing), timers)
     return None
 
 
