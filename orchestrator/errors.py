@@ -20,6 +20,10 @@ class HostTrouble(FlaplabError):
     """This machine lacks something that a lab needs."""
 
 
+class ClusterTrouble(HostTrouble):
+    """A Dask cluster cannot run the trials."""
+
+
 class ConfigRefused(BadInput):
     """A daemon refused a line. The text holds the daemon's own words."""
 

@@ -77,9 +77,10 @@ def _known_keys(name: str, files: list[str]) -> tuple[list[str], list[str]]:
 
 
 def _openssh(argv: list[str]) -> subprocess.CompletedProcess[str]:
+    words = [word.encode(errors="surrogateescape") for word in argv]  # the locale may lack their letters
     try:
         return subprocess.run(
-            argv, stdin=subprocess.DEVNULL, capture_output=True, errors="surrogateescape", check=False
+            words, stdin=subprocess.DEVNULL, capture_output=True, errors="surrogateescape", check=False
         )
     except FileNotFoundError:
         raise HostTrouble("reading your SSH settings needs: sudo apt-get install openssh-client") from None

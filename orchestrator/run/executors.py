@@ -1,4 +1,4 @@
-"""Where trials run: on threads here, or on a Dask cluster. Both are a concurrent.futures.Executor."""
+"""Where trials run: on threads here, or on a Dask cluster. Both hand back a concurrent.futures.Future."""
 
 import io
 import tempfile
@@ -21,7 +21,6 @@ from orchestrator.software.obtain import find_release, obtain
 Submit = Callable[[Trial, Pace], Future[bytes | None]]
 
 _MOST_LABS = 64
-_CONNECT_SECONDS = 10
 
 
 @contextmanager
@@ -42,29 +41,21 @@ def on_threads(jobs: int | None, progress: Callable[[Trial, str], None]) -> Iter
 def on_cluster(address: str) -> Iterator[Submit]:
     """Dask itself runs the trials of a lost worker again on another."""
     try:
-        from distributed import Client
+        from orchestrator.run.cluster import connected
     except ImportError:
         raise HostTrouble("--cluster needs Dask: install flaplab with its 'cluster' extra") from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError) as error:
-        raise HostTrouble(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
-        executor = client.get_executor(pure=False)  # type: ignore[no-untyped-call]
-        try:
-            yield lambda trial, pace: executor.submit(run_on_worker, trial, pace)
-        finally:
-            executor.shutdown(wait=False)
+    with connected(address) as cluster:
+        yield cluster.submit
 
 
-def run_on_worker(trial: Trial, pace: Pace) -> bytes:
+def run_on_worker(trial: Trial, pace: Pace, stop: Event | None = None) -> bytes:
     local = {software: _on_this_host(software) for software in set(trial.software.values())}
     with tempfile.TemporaryDirectory(prefix="flaplab-") as scratch:
         folder = Path(scratch)
         here = replace(
             trial, folder=folder, software={name: local[own] for name, own in trial.software.items()}
         )
-        run_paced(here, pace, lambda text: None, Event())
+        run_paced(here, pace, lambda text: None, stop or Event())
         packed = io.BytesIO()
         with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
             for path in sorted(folder.rglob("*")):

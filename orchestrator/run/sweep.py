@@ -1,6 +1,7 @@
 """Runs all trials of a run on an Executor, and judges each case as its trials end."""
 
 import queue
+import shlex
 from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import Future
@@ -9,7 +10,7 @@ from pathlib import Path
 from typing import Literal
 
 from orchestrator.backends.lab import backend
-from orchestrator.errors import BadInput, HostTrouble
+from orchestrator.errors import BadInput, ClusterTrouble, HostTrouble
 from orchestrator.run import confirm, result
 from orchestrator.run.attempts import discard
 from orchestrator.run.cases import Job, plan_jobs
@@ -96,12 +97,14 @@ def run_jobs(jobs: Sequence[Job], options: RunOptions, listener: Listener) -> Ru
             with exclusively(folder):
                 results = Results(results=tuple(_Sweep(jobs, options, folder, submit, listener).run()))
                 write_whole(folder / result.FILE_NAME, results.to_json())
-    except (OSError, ExceptionGroup) as error:
-        if not isinstance(cause := first_error(error), OSError):
+    except (OSError, ClusterTrouble, ExceptionGroup) as error:
+        if not isinstance(cause := first_error(error), OSError | ClusterTrouble):
             raise
+        resume = ["flaplab", "run", "--resume", str(folder)]
+        resume += ["--cluster", options.cluster] if options.cluster else []
         raise HostTrouble(
             f"cannot go on with the run in {folder}: {cause}. "
-            "'flaplab analyze' judges what it saved, and 'flaplab run --resume' finishes it."
+            f"'flaplab analyze' judges what it saved, and '{shlex.join(resume)}' finishes it."
         ) from None
     return Run(folder, results)
 

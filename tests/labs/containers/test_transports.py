@@ -175,6 +175,7 @@ def logs_in(login):
         return transport.is_authenticated()
 
 
+@pytest.mark.filterwarnings("ignore:DSA is deprecated")
 def test_unusable_keys_do_not_keep_a_good_one_from_being_tried(login, unusable, agent):
     assert logs_in(replace(login, key_files=(*unusable, *login.key_files)))
     only_unusable = replace(login, key_files=unusable, use_agent=True)
