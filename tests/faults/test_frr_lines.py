@@ -62,3 +62,17 @@ def test_a_config_that_vtysh_drops_with_status_0_is_an_error(software, lines, wo
     (result,) = run_yaml(text, software=(software,)).results.results
     assert result.status == "error"
     assert words in result.reason
+
+
+def test_a_long_list_of_prefixes_reaches_isis(run_yaml):
+    prefixes = {f"P{n}": f"10.0.{2 * n}.0/24" for n in range(120)}
+    text = f"""
+prefixes: {prefixes}
+routers: {{A: {{}}, B: {{}}}}
+instances: {{igp: {{protocol: isis, links: [[A, B]]}}}}
+steps:
+  - originate: {{at: A, prefix: P0, into: igp}}
+  - originate: {{at: A, prefix: {list(prefixes)[1:]}, into: igp}}
+"""
+    (result,) = run_yaml(text, software=("frr-10.3",)).results.results
+    assert (result.status, result.findings) == ("pass", ())

@@ -15,6 +15,7 @@ from orchestrator.software.bird.protocols import SOCKET, sessions
 from orchestrator.software.bird.reader import BirdReader, ask_bird, control_console
 from orchestrator.software.bird.render import render_config, with_disabled
 from orchestrator.software.bird.running import recognise
+from orchestrator.software.bird.warnings import warnings
 from orchestrator.software.family import Daemon, Family, Release, Running, Site, Startup, Timers
 from orchestrator.software.installation import NODE_FOLDER, Software
 from orchestrator.software.timers import stock_timers
@@ -35,6 +36,9 @@ class Bird(Family):
 
     def unsupported(self, plan: RouterPlan, software: Software) -> Iterator[str]:
         return unsupported(plan, software.release)
+
+    def warnings(self, plan: RouterPlan, software: Software) -> Iterator[str]:
+        return warnings(plan, render_config(plan, software))
 
     def render(self, plan: RouterPlan, software: Software) -> dict[str, str]:
         return {_CONFIG: render_config(plan, software)}

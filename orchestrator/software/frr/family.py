@@ -14,6 +14,7 @@ from orchestrator.software.frr.reader import FrrReader
 from orchestrator.software.frr.render import render_config
 from orchestrator.software.frr.running import recognise
 from orchestrator.software.frr.vtysh import load_command, type_changes, type_command
+from orchestrator.software.frr.warnings import warnings
 from orchestrator.software.installation import NODE_FOLDER, Software
 from orchestrator.software.timers import stock_timers
 
@@ -34,6 +35,9 @@ class Frr(Family):
 
     def unsupported(self, plan: RouterPlan, software: Software) -> Iterator[str]:
         return unsupported(plan, software.release)
+
+    def warnings(self, plan: RouterPlan, software: Software) -> Iterator[str]:
+        return warnings(plan, self.name, render_config(plan, software), roles(plan, software.release))
 
     def render(self, plan: RouterPlan, software: Software) -> dict[str, str]:
         return {_CONFIG: render_config(plan, software)}

@@ -11,6 +11,7 @@ from orchestrator.plan.router import RouterPlan
 from orchestrator.software.family import Daemon, Family, Site, Startup, Timers
 from orchestrator.software.frr.daemons import Role
 from orchestrator.software.frr.vtysh import as_typed
+from orchestrator.software.frr.warnings import warnings
 from orchestrator.software.installation import NODE_FOLDER, Software
 from orchestrator.software.quagga.capabilities import unsupported
 from orchestrator.software.quagga.changes import daemon_changes
@@ -32,6 +33,10 @@ class Quagga(Family):
 
     def unsupported(self, plan: RouterPlan, software: Software) -> Iterator[str]:
         return unsupported(plan, software)
+
+    def warnings(self, plan: RouterPlan, software: Software) -> Iterator[str]:
+        daemons = roles(plan)
+        return warnings(plan, self.name, "".join(render_config(plan, role) for role in daemons), daemons)
 
     def render(self, plan: RouterPlan, software: Software) -> dict[str, str]:
         files = {f"{role.program}.conf": render_config(plan, role) for role in roles(plan)}
