@@ -8,10 +8,12 @@ from orchestrator.cli import options
 from orchestrator.cli.check import Budget
 from orchestrator.cli.report import leave_report
 from orchestrator.errors import BadInput
+from orchestrator.phrases import listed
 
 if TYPE_CHECKING:
     from orchestrator.run.sweep import RunOptions
     from orchestrator.scenario.model import Scenario
+    from orchestrator.theory.repair.fix import Repair
 
 
 def fix(
@@ -34,14 +36,16 @@ def fix(
     """Print a scenario repaired by one of the papers' guidelines. What changed goes to standard error.
 
     Exit status: 0 the guideline is met and nothing can go wrong (with --verify: and nothing did),
-    1 something remains, 2 bad input, 3 unknown.
+    1 something remains, 2 bad input, 3 unknown, or no family can run the result.
 
     Example: flaplab fix vendor-guideline-flap --guideline G-2 --verify > fixed.yaml
     """
     from orchestrator.scenario.load import find_files, load_scenarios
+    from orchestrator.software.obtain import DEFAULT_SOFTWARE
     from orchestrator.theory.budget import DEFAULT_BUDGET
     from orchestrator.theory.repair import fix as repairs
-    from orchestrator.theory.writing import to_yaml
+    from orchestrator.theory.repair.rewrite import rewritten
+    from orchestrator.theory.writing import in_one_line
 
     if len(files := find_files(scenario)) > 1:
         raise BadInput(f"'{scenario}' names {len(files)} files; fix takes one")
@@ -50,50 +54,74 @@ def fix(
     pace = options.speed_of(speed)
     before = load_scenarios(files, [variant] if variant else [])[0]
     repair = repairs.fix(before, guideline, budget or DEFAULT_BUDGET)
-    typer.echo(to_yaml(repair.scenario), nl=False)
+    typer.echo(rewritten(files[0], before, repair).encode(), nl=False)
+    able, obstacles = _able_software(repair.scenario)
+    others = [one.variant for one in load_scenarios(files) if one.variant != before.variant]
+    cured = [
+        f"{one.place}: {in_one_line(one.before)} becomes {in_one_line(one.after)}" for one in repair.cured
+    ]
     for heading, lines in (
         (f"Changed for guideline {repair.guideline}", repair.changes or ("nothing",)),
+        ("These expected what is now repaired, and stay as a comment", cured),
+        ("Left with no route, as the filters or 'expect' say", _withheld(repair)),
+        ("Variants that are left as they were", others),
         ("The guideline could not be met", repair.breaches),
         ("The models still predict", repair.anomalies),
+        ("These expectations stay, but by the models they do not hold", repair.unmet),
         ("The models do not cover", repair.unknown),
+        ("No family can run the result", obstacles),
     ):
         if lines:
             typer.echo(f"{heading}:" + "".join(f"\n  {line}" for line in lines), err=True)
-    able = _able_software(repair.scenario)
-    if able not in (None, "frr"):
-        typer.echo(f"FRR cannot express the result: run it with --software {able}.", err=True)
-    status = 1 if repair.breaches or repair.anomalies else 3 if repair.unknown else 0
-    if verify:
+    if able not in (None, DEFAULT_SOFTWARE):
+        typer.echo(f"The default FRR cannot express the result: run it with --software {able}.", err=True)
+    remains = repair.breaches or repair.anomalies or repair.unmet
+    status = 1 if remains else 3 if repair.unknown or obstacles else 0
+    if verify and (software or not obstacles):
         from orchestrator.run.sweep import RunOptions
 
-        chosen = RunOptions(software=tuple(software or [able or "frr"]), speed=pace, jobs=jobs, out=out)
-        seen = _verify(before, repair.scenario, chosen)
-        status = 1 if status == 1 else seen
+        names = tuple(software or [able or DEFAULT_SOFTWARE])
+        seen = _verify(before, repair, RunOptions(software=names, speed=pace, jobs=jobs, out=out))
+        status = 1 if remains else seen
     raise typer.Exit(status)
 
 
-def _able_software(scenario: "Scenario") -> str | None:
+def _withheld(repair: "Repair") -> list[str]:
+    prefixes: dict[str, list[str]] = {}
+    for prefix, routers in repair.kept_from.items():
+        if routers:
+            prefixes.setdefault(listed(sorted(routers)), []).append(prefix)
+    return [f"{routers}, to {listed(names)}" for routers, names in prefixes.items()]
+
+
+def _able_software(scenario: "Scenario") -> tuple[str | None, list[str]]:
+    """The first software that can express it, or else what each family lacks."""
     from orchestrator.plan.network import lay_out
-    from orchestrator.run.support import why_unsupported
-    from orchestrator.software.obtain import identify
+    from orchestrator.run.support import software_by_router, why_unsupported
+    from orchestrator.software.family import family, family_names
+    from orchestrator.software.obtain import DEFAULT_SOFTWARE, identify
 
     network = lay_out(scenario)
-    if any(router.software for router in scenario.routers.values()):
-        return None
-    able = (
-        name
-        for name in ("frr", "bird")
-        if not why_unsupported(network, dict.fromkeys(network.nodes, identify(name)))
-    )
-    return next(able, None)
+    families = dict.fromkeys([DEFAULT_SOFTWARE, *family_names()])
+    obstacles = {}
+    for name in (*families, *(release.name for each in families for release in family(each).releases)):
+        try:
+            reason = why_unsupported(network, software_by_router(scenario, name, identify))
+        except BadInput as error:  # such as a family that flaplab cannot fetch
+            reason = str(error)
+        if not reason:
+            return name, []
+        obstacles[name] = reason
+    return None, [f"{name}: {obstacles[name]}" for name in families]
 
 
-def _verify(before: "Scenario", after: "Scenario", chosen: "RunOptions") -> int:
+def _verify(before: "Scenario", repair: "Repair", chosen: "RunOptions") -> int:
     from orchestrator.cli.output import LiveProgress, stderr
     from orchestrator.report.terminal import plain
     from orchestrator.run.result import exit_status, has_verdict
     from orchestrator.run.sweep import run_sweep
 
+    after = repair.scenario
     with LiveProgress(explain_results=False) as progress:
         done = run_sweep([before, after], chosen, progress)
     leave_report(done.folder, done.results)
@@ -104,4 +132,10 @@ def _verify(before: "Scenario", after: "Scenario", chosen: "RunOptions") -> int:
         when = "After " if result in repaired else "Before"
         stderr.print(plain(f"{when} on {result.software} ({result.version}): {said}"), soft_wrap=True)
     stderr.print(plain(f"Configs, logs and history: {done.folder}"), soft_wrap=True)
-    return 1 if any(result.findings for result in repaired) else exit_status(repaired)
+    kept_from = {str(after.prefixes[name]): routers for name, routers in repair.kept_from.items()}
+    faulty = any(
+        found.kind != "blackhole" or {drop.at for drop in found.drops.values()} - kept_from[str(found.prefix)]
+        for result in repaired
+        for found in result.findings
+    )
+    return 1 if faulty else exit_status(repaired)

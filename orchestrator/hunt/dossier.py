@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from orchestrator.hunt.disagreement import Disagreement
 from orchestrator.hunt.draw import PREFIX
@@ -18,7 +19,7 @@ from orchestrator.scenario.model import Scenario
 from orchestrator.software.family import family
 from orchestrator.software.installation import Software
 from orchestrator.theory.analysis import Analysis
-from orchestrator.theory.repair.fix import expectation_of
+from orchestrator.theory.prediction import Prospect
 from orchestrator.theory.writing import to_yaml
 
 SCENARIO, REPORT = "scenario.yaml", "report.md"
@@ -46,7 +47,7 @@ def write_dossier(catch: Catch) -> None:
 def _expecting_the_models(scenario: Scenario) -> Scenario:
     """So that `flaplab run` fails on it for as long as the software disagrees."""
     prospect = Analysis(scenario).prospects[PREFIX]
-    expected = expectation_of(prospect)
+    expected = _expected_findings(prospect)
     if len(prospect.stable) == len(prospect.outcomes):
         first, *others = (outcome.next_hops for outcome in prospect.stable)
         sure = (
@@ -54,6 +55,13 @@ def _expecting_the_models(scenario: Scenario) -> Scenario:
         )
         expected["next_hop"] = {name: first[name] for name in sure}
     return scenario.model_copy(update={"expect": {PREFIX: Expectation.model_validate(expected)}})
+
+
+def _expected_findings(prospect: Prospect) -> dict[str, Any]:
+    if all(found.certain for found in prospect.findings):
+        return {"findings": sorted(found.kind for found in prospect.findings)}
+    choices = sorted({tuple(sorted(one.kinds)) for one in prospect.outcomes})
+    return {"one_of": [{"findings": choice} for choice in choices]}
 
 
 def _report(catch: Catch, network: Network) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """Puts every model to one scenario. Each part is worked out when it is first asked for."""
 
+import copy
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 
@@ -7,6 +8,7 @@ from orchestrator.errors import BadInput, nearest
 from orchestrator.plan.network import lay_out
 from orchestrator.plan.state import State
 from orchestrator.prefix_index import PrefixIndex
+from orchestrator.scenario.expectation import Expectation
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.values import BGP, STATIC
 from orchestrator.theory import selection
@@ -71,6 +73,15 @@ class Analysis:
     @cached_property
     def not_covered(self) -> list[str]:
         return not_covered(self.scenario, self.prospects)
+
+    def expecting(self, expect: Mapping[str, Expectation]) -> "Analysis":
+        """The same analysis, of a scenario that expects this at the end, and nothing between its steps."""
+        other = copy.copy(self)
+        other.prospects, other.stored_prospects = self.prospects, self.stored_prospects
+        other.not_covered = self.not_covered
+        steps = tuple(step for step in self.scenario.steps if not step.check)
+        other.scenario = self.scenario.model_copy(update={"expect": expect, "steps": steps})
+        return other
 
     def gaps(self, prefix: str) -> list[str]:
         """What puts one prefix beyond the models, so that they can name no cause for what it does."""

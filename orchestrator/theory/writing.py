@@ -1,5 +1,6 @@
 """Writes a scenario as YAML that reads as if a person had written it."""
 
+import math
 from typing import Any
 
 import yaml
@@ -7,15 +8,15 @@ import yaml
 from orchestrator.scenario.model import Scenario
 
 # The keys that take one value in place of a list of one.
-_ONE_OR_MORE = frozenset({"at", "prefix", "into", "via", "from", "to"})
-_WIDTH = 110
+ONE_OR_MORE = frozenset({"at", "prefix", "into", "via", "from", "to"})
+WIDTH = 110
 
 
 class _Inline(dict[str, Any]):
     pass
 
 
-class _Dumper(yaml.SafeDumper):
+class Dumper(yaml.SafeDumper):
     def increase_indent(self, flow: bool = False, indentless: bool = False) -> None:
         super().increase_indent(flow, False)
 
@@ -23,7 +24,7 @@ class _Dumper(yaml.SafeDumper):
         return True
 
 
-_Dumper.add_representer(
+Dumper.add_representer(
     _Inline, lambda dumper, data: dumper.represent_mapping("tag:yaml.org,2002:map", data, flow_style=True)
 )
 
@@ -38,13 +39,17 @@ def to_yaml(scenario: Scenario) -> str:
         key: _shape(value, inline_at=2 if key in ("bgp", "steps") else 1) for key, value in data.items()
     }
     return yaml.dump(
-        shaped, Dumper=_Dumper, sort_keys=False, default_flow_style=None, width=_WIDTH, allow_unicode=True
+        shaped, Dumper=Dumper, sort_keys=False, default_flow_style=None, width=WIDTH, allow_unicode=True
     )
+
+
+def in_one_line(data: dict[str, Any]) -> str:
+    return yaml.safe_dump(data, default_flow_style=True, sort_keys=False, width=math.inf).strip()
 
 
 def _shape(value: Any, inline_at: int, key: str = "") -> Any:
     if isinstance(value, list):
-        if key in _ONE_OR_MORE and len(value) == 1:
+        if key in ONE_OR_MORE and len(value) == 1:
             return value[0]
         is_block = key in ("together", "any_order")
         return [_shape(item, 1 if is_block else inline_at - 1) for item in value if item is not None]

@@ -39,7 +39,6 @@ def test_an_anomalous_figure_comes_out_clean(text, variant, guideline):
     repair = fix(scenario, guideline)
     assert (repair.breaches, repair.anomalies, repair.unknown) == ((), (), ())
     assert kinds(Analysis(repair.scenario).prospects["P"]) == {}
-    assert repair.scenario.expect["P"].findings == ()
 
 
 def test_g4_turns_figure_6_into_figure_7():
@@ -57,10 +56,10 @@ def test_the_session_guidelines_change_only_what_they_must():
     assert fix(load(OVER_RIDE, "without"), "B").changes == ()
 
 
-def test_what_a_guideline_does_not_cure_is_said_and_expected():
+def test_what_a_guideline_does_not_cure_is_said():
     repair = fix(load(OVER_RIDE), "G-2")
     assert repair.anomalies == ("P: blackhole at r",)
-    assert repair.scenario.expect["P"].findings == ("blackhole",)
+    assert repair.scenario.expect == {}
 
 
 def test_a_missing_second_path_is_reported():
@@ -72,7 +71,7 @@ def test_steps_that_would_undo_the_repair_are_removed():
         "into: 1}}]", "into: 1}}, {distance: {at: A, of: 4, to: 5}}, {check: {P: {findings: [loop]}}}]"
     )
     repair = fix(load(text), "G-2")
-    assert [step.kind for step in repair.scenario.steps] == ["originate"]
+    assert [step.kind for step in repair.scenario.steps] == ["originate", "check"]
     assert "removed a step: a change of 4's distance" in repair.changes
 
 
@@ -100,4 +99,3 @@ steps: [{originate: {at: O, prefix: P, into: 1}}]
 def test_a_fault_of_the_stored_design_is_not_passed_over():
     repair = fix(load(BACKUP_STATIC), "G-2")
     assert [line.partition(",")[0] for line in repair.anomalies] == ["P: order-dependent at R"]
-    assert repair.scenario.expect["P"].findings is None

@@ -3,23 +3,32 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from orchestrator.phrases import listed
 from orchestrator.plan.network import Network, lay_out
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.routing import DEFAULT_DISTANCE
 from orchestrator.theory.prediction import stand_ins
-from orchestrator.theory.redistribution.graph import Graph, build_graph, configured
+from orchestrator.theory.redistribution.graph import configured
+from orchestrator.theory.repair.scope import Scope, scope_of
+from orchestrator.theory.repair.withheld import Intent, is_filter, withheld
+from orchestrator.theory.rules import rules_at
 
 Data = dict[str, Any]
 
 
 class Draft:
+    """No change removes an entry that filters, or lets a prefix into an instance that it is kept from."""
+
     def __init__(self, scenario: Scenario) -> None:
         self.data: Data = scenario.to_data()
         self.changes: list[str] = []
-        for key in ("variant", "claim", "published", "expect", "about"):
-            self.data.pop(key, None)
-        # What the author saw between the steps need not hold of the repaired network.
-        self.drop_steps(lambda step: "check" in step, "a check between the steps")
+        groups: dict[object, list[str]] = {}
+        for name, first in stand_ins(scenario).items():
+            groups.setdefault((first, Intent.of(scenario, name)), []).append(name)
+        self.alike = {names[0]: names for names in groups.values()}  # the prefixes that one graph stands for
+        network = lay_out(scenario)
+        state = configured(network)
+        self.withheld = {name: withheld(network, state, name) for name in self.alike}
 
     @property
     def scenario(self) -> Scenario:
@@ -29,13 +38,11 @@ class Draft:
     def network(self) -> Network:
         return lay_out(self.scenario)
 
-    def graphs(self) -> list[Graph]:
+    def graphs(self) -> list[Scope]:
         """One for each kind of prefix that is in some instance."""
         network = self.network
         state = configured(network)
-        graphs = (
-            build_graph(network, state, name) for name in dict.fromkeys(stand_ins(network.scenario).values())
-        )
+        graphs = (scope_of(network, state, name, kept) for name, kept in self.withheld.items())
         return [graph for graph in graphs if graph.origins]
 
     def steps(self) -> Iterator[Data]:
@@ -90,27 +97,83 @@ class Draft:
             if router in entry["at"] and (entry["from"], entry["into"]) == (source, target)
         ]
 
-    def add_redistribution(self, router: str, source: str, target: str, **more: Any) -> None:
-        """It replaces any entries for the same two processes, and keeps their metric."""
+    def add_redistribution(self, router: str, source: str, target: str) -> None:
+        """One that a step stops then goes on for good. One with a filter is left as it is."""
         old = self.entries(router, source, target)
-        metric = {key: value for entry in old for key, value in entry.items() if key.startswith("metric")}
-        entry = {"at": [router], "from": source, "into": target, **metric, **more}
-        if len(old) == 1 and {**old[0], "at": [router]} == entry:
+        if any(map(is_filter, old)) or (old and not self._has_stop(router, source, target)):
             return
+        entry = {**(old[0] if old else {}), "at": [router], "from": source, "into": target}
         self._forget(router, source, target)
-        self.data.setdefault("redistribute", []).append(entry)
-        how = ", adding 1 to the tag" if more else ", with no filter" if old else ""
-        self.changes.append(f"{router}: {'' if old else 'now '}redistributes {source} into {target}{how}")
+        self.data["redistribute"].append(entry)
+        self.changes.append(f"{router}: now redistributes {source} into {target}")
+        self._keep_out(router, source, target)
 
-    def drop_redistribution(self, router: str, source: str, target: str) -> None:
-        if self.entries(router, source, target):
+    def count_redistribution(self, router: str, source: str, target: str) -> None:
+        """Every route that it passes has 1 added to its tag."""
+        self.add_redistribution(router, source, target)
+        entries = self.entries(router, source, target)
+        if all(entry.get("deny") and entry.get("match") for entry in entries):
+            # The rest passed by default. It needs an entry of its own to be counted.
+            entries.append(rest := {"at": [router], "from": source, "into": target})
+            self.data.setdefault("redistribute", []).append(rest)
+        for entry in entries:
+            if not (entry.get("deny") or entry.get("set", {}).get("add_to_tag")):
+                tag = entry.get("set", {}).get("tag")
+                entry["set"] = {"add_to_tag": 1}
+                how = f"from {source} into {target}" + f", in place of setting it to {tag}" * bool(tag)
+                self.changes += (f"{at}: adds 1 to the tag {how}" for at in entry["at"])
+        tags = dict.fromkeys(str(e["match"]["tag"]) for e in entries if "tag" in e.get("match", {}))
+        if tags:
+            self.changes.append(
+                f"{router}: its filter from {source} into {target} still matches tag {listed(tags)}, "
+                "but a tag now counts redistributions"
+            )
+            self._keep_out(router, source, target)
+
+    def drop_redistribution(self, router: str, source: str, target: str, prefix: str) -> None:
+        """Where there is a filter it stays, behind a denial of the prefix."""
+        if any(map(is_filter, entries := self.entries(router, source, target))):
+            self._deny(router, source, target, self.alike[prefix])
+        elif entries:
             self._forget(router, source, target)
             self.changes.append(f"{router}: no longer redistributes {source} into {target}")
+
+    def _keep_out(self, router: str, source: str, target: str) -> None:
+        barred = (
+            first
+            for first, (instances, _) in self.withheld.items()
+            if target in instances and source not in instances
+        )
+        self._deny(router, source, target, [name for first in barred for name in self.alike[first]])
+
+    def _deny(self, router: str, source: str, target: str, prefixes: list[str]) -> None:
+        if not prefixes:
+            return
+        state = configured(self.network).routers[router]
+        if not (prefixes := [name for name in prefixes if (source, target) in rules_at(state, name)]):
+            return
+        entries, listing = self.entries(router, source, target), self.data.setdefault("redistribute", [])
+        at_first = [index for index, entry in enumerate(listing) if entry in entries]
+        if len(at_first) < len(entries) and (not at_first or self._has_stop(router, source, target)):
+            # Until a step adds the filter, a denial alone would pass all other prefixes.
+            prefixes = list(self.data["prefixes"])
+            self._drop_starts_and_stops(router, source, target)
+        denial = {"at": [router], "from": source, "into": target, "match": {"prefix": prefixes}, "deny": True}
+        listing.insert(at_first[0] if at_first else len(listing), denial)
+        self.changes.append(f"{router}: now denies {listed(prefixes)} from {source} into {target}")
+
+    def _has_stop(self, router: str, source: str, target: str) -> bool:
+        stop = {"at": router, "from": source, "into": target}
+        return any(step.get("stop_redistribute") == stop for step in self.steps())
 
     def _forget(self, router: str, source: str, target: str) -> None:
         for entry in self.entries(router, source, target):
             entry["at"] = [name for name in entry["at"] if name != router]
         self.data["redistribute"] = [entry for entry in self.data.get("redistribute", ()) if entry["at"]]
+        self._drop_starts_and_stops(router, source, target)
+
+    def _drop_starts_and_stops(self, router: str, source: str, target: str) -> None:
+        """The stops, and the starts that no router is left in."""
         stop = {"at": router, "from": source, "into": target}
         self.drop_steps(
             lambda step: (

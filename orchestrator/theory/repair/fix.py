@@ -1,24 +1,25 @@
 """Applies a guideline's repair, and holds the result to the guideline and to the models."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 from orchestrator.errors import BadInput, nearest
 from orchestrator.phrases import listed
 from orchestrator.scenario.coherence import incoherences
-from orchestrator.scenario.model import BASE, Scenario
+from orchestrator.scenario.model import Scenario
 from orchestrator.theory import selection
 from orchestrator.theory.analysis import Analysis
 from orchestrator.theory.budget import DEFAULT_BUDGET
 from orchestrator.theory.ibgp import conditions
 from orchestrator.theory.ibgp.topology import Topology
-from orchestrator.theory.prediction import Prospect, stand_ins
+from orchestrator.theory.outcomes import BLACKHOLE
 from orchestrator.theory.properties import Property
 from orchestrator.theory.redistribution import guidelines
 from orchestrator.theory.redistribution.graph import Graph
 from orchestrator.theory.repair import instances, sessions
 from orchestrator.theory.repair.draft import Draft
+from orchestrator.theory.repair.expectations import Cured, review
+from orchestrator.theory.repair.withheld import filtered_routers, served
 from orchestrator.theory.verdict import STORED_DESIGN
 
 
@@ -46,11 +47,14 @@ GUIDELINES = {"G-1": Guideline((instances.follow_g3,), guidelines.g1), **GUIDELI
 @dataclass(frozen=True)
 class Repair:
     guideline: str
-    scenario: Scenario  # it expects what the models predict
+    scenario: Scenario
     changes: tuple[str, ...]
     breaches: tuple[str, ...]  # where the guideline could not be met
     anomalies: tuple[str, ...]  # what the models still predict
     unknown: tuple[str, ...]
+    cured: tuple[Cured, ...]
+    unmet: tuple[str, ...]  # the other expectations that do not hold of it
+    kept_from: dict[str, set[str]]  # by prefix, the routers that are meant to have no route
 
 
 def guideline_named(text: str) -> str:
@@ -66,66 +70,84 @@ def guideline_named(text: str) -> str:
 
 
 def fix(scenario: Scenario, guideline: str, budget: int = DEFAULT_BUDGET) -> Repair:
-    name = guideline_named(guideline)
-    untouched = _assess(scenario, name, Draft(scenario), budget)
+    name, before = guideline_named(guideline), Analysis(scenario, budget)
+    draft = Draft(scenario)
+    kept_from = filtered_routers(before)
+    for first, prefixes in draft.alike.items():
+        for prefix in prefixes:
+            kept_from[prefix] |= draft.withheld[first].routers
+    untouched = _assess(name, draft, before, before, kept_from)
     if not (untouched.breaches or untouched.anomalies):
         return untouched
-    attempts = [_attempt(scenario, name, method, budget) for method in GUIDELINES[name].methods]
-    attempts.insert(0, None if untouched.breaches else untouched)
-    valid = filter(None, attempts)
-    return min(valid, key=lambda one: (len(one.breaches), len(one.anomalies)), default=untouched)
+    attempts, refusals = [] if untouched.breaches else [untouched], list[str]()
+    for method in GUIDELINES[name].methods:
+        method(draft := Draft(scenario))
+        after = Analysis(draft.scenario, budget)
+        faults = [f"be no valid scenario: {why}" for _, why in incoherences(after.scenario)]
+        if faults := faults or list(_leaks(before, after, kept_from)):
+            refusals += (f"its repair is not made, since the result would {fault}" for fault in faults)
+        else:
+            attempts.append(_assess(name, draft, before, after, kept_from))
+    best = min(attempts, key=lambda one: (len(one.breaches), len(one.anomalies)), default=untouched)
+    return replace(best, breaches=(*best.breaches, *dict.fromkeys(refusals))) if best.breaches else best
 
 
-def _attempt(scenario: Scenario, name: str, method: Callable[[Draft], None], budget: int) -> Repair | None:
-    draft = Draft(scenario)
-    method(draft)
-    return None if any(incoherences(draft.scenario)) else _assess(scenario, name, draft, budget)
+def _leaks(before: Analysis, after: Analysis, kept_from: dict[str, set[str]]) -> Iterator[str]:
+    for prefix, routers in kept_from.items():
+        if routers and (
+            leaked := routers & served(after.prospects[prefix]) - served(before.prospects[prefix])
+        ):
+            yield f"give {listed(sorted(leaked))} a route to {prefix}, which the scenario withholds"
 
 
-def _assess(scenario: Scenario, name: str, draft: Draft, budget: int) -> Repair:
-    analysis = Analysis(draft.scenario, budget)
-    variant = f"-{scenario.variant}" if scenario.variant != BASE else ""
-    draft.data["name"] = f"{scenario.name}{variant}"[:190] + "-fixed"
-    draft.data["title"] = f"{scenario.title or scenario.name} (repaired by guideline {name})"
-    draft.data["expect"] = {
-        prefix: expectation_of(prospect, analysis.stored_prospects[prefix])
-        for prefix, prospect in analysis.prospects.items()
-    }
-    unsearched = (f"all runs of {prospect.prefix}" for prospect in analysis.distinct if not prospect.complete)
+def _assess(
+    name: str, draft: Draft, before: Analysis, after: Analysis, kept_from: dict[str, set[str]]
+) -> Repair:
+    draft.data["name"] = before.scenario.name[:190] + "-fixed"
+    cured, unmet = review(before, after, draft.data)
+    unsearched = (f"all runs of {prospect.prefix}" for prospect in after.distinct if not prospect.complete)
     return Repair(
         name,
         draft.scenario,
         tuple(draft.changes),
-        tuple(_breaches(analysis, GUIDELINES[name])),
-        tuple(_anomalies(analysis)),
-        (*analysis.not_covered, *unsearched),
+        tuple(_breaches(draft, after, GUIDELINES[name])),
+        tuple(_anomalies(after, kept_from)),
+        (*after.not_covered, *unsearched),
+        tuple(cured),
+        tuple(unmet),
+        {prefix: names and names - served(after.prospects[prefix]) for prefix, names in kept_from.items()},
     )
 
 
-def _anomalies(analysis: Analysis) -> Iterator[str]:
-    for prospect in analysis.distinct:
-        stored = analysis.stored_prospects[prospect.prefix]
-        for found in prospect.findings or stored.findings:
-            where = f"at {listed(found.routers)}" + f", {STORED_DESIGN}" * (not prospect.findings)
-            yield f"{prospect.prefix}: {found.kind} {'' if found.certain else 'possible '}{where}"
+def _anomalies(analysis: Analysis, kept_from: dict[str, set[str]]) -> Iterator[str]:
+    """A black hole that a filter makes is none, unless the scenario has no `expect` and so fails on it."""
+    firsts: dict[object, str] = {}
+    for prefix, prospect in analysis.prospects.items():
+        if firsts.setdefault((prospect.prefix, frozenset(kept_from[prefix])), prefix) != prefix:
+            continue
+        stored = analysis.stored_prospects[prefix]
+        for shown, design in ((prospect, ""), (stored, f", {STORED_DESIGN}")):
+            drops = {name for one in shown.outcomes for fault in one.faults for name in fault.dropped_at}
+            lines = []
+            for found in shown.findings:
+                line = (
+                    f"{prefix}: {found.kind} {'' if found.certain else 'possible '}at {listed(found.routers)}"
+                )
+                if not (found.kind == BLACKHOLE and drops <= kept_from[prefix]):
+                    lines.append(line + design)
+                elif not analysis.scenario.expect:
+                    lines.append(f"{line}, by a filter; if that is meant, say so in 'expect'")
+            if lines:
+                yield from lines
+                break
 
 
-def _breaches(analysis: Analysis, guideline: Guideline) -> Iterator[str]:
+def _breaches(draft: Draft, analysis: Analysis, guideline: Guideline) -> Iterator[str]:
     if guideline.of_topology:
         yield from (
             found.says for found in map(guideline.of_topology, analysis.topologies) if not found.holds
         )
     if guideline.of_graph:
-        for prefix in dict.fromkeys(stand_ins(analysis.scenario).values()):
-            graph = analysis.graph(prefix)
-            if graph.origins and not (found := guideline.of_graph(graph)).holds:
-                yield f"{prefix}: {found.says}"
-
-
-def expectation_of(*prospects: Prospect) -> dict[str, Any]:
-    """What holds of a run, whichever of these prospects it follows."""
-    answers = {frozenset(found.kind for found in prospect.findings) for prospect in prospects}
-    if len(answers) == 1 and all(found.certain for prospect in prospects for found in prospect.findings):
-        return {"findings": sorted(answers.pop())}
-    choices = sorted({tuple(sorted(one.kinds)) for prospect in prospects for one in prospect.outcomes})
-    return {"one_of": [{"findings": choice} for choice in choices]}
+        for graph in draft.graphs():
+            if not (found := guideline.of_graph(graph)).holds:
+                yield f"{graph.prefix}: {found.says}"

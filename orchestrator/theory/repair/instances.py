@@ -11,9 +11,10 @@ import networkx as nx
 
 from orchestrator.scenario.values import BGP, STATIC
 from orchestrator.theory.redistribution import guidelines
-from orchestrator.theory.redistribution.graph import Edge, Graph
+from orchestrator.theory.redistribution.graph import Edge
 from orchestrator.theory.redistribution.guidelines import SINK, SOURCE, Point
 from orchestrator.theory.repair.draft import Draft
+from orchestrator.theory.repair.scope import Scope
 from orchestrator.theory.routes import UNUSABLE
 
 _GAP = 10
@@ -62,17 +63,13 @@ def follow_g3(draft: Draft, robust: bool = False) -> None:
     for graph in draft.graphs():
         for edge in graph.edges:
             if not _complies(graph, (edge.source, edge.router, edge.target), set(_spread(graph))):
-                draft.drop_redistribution(
-                    edge.router, graph.source_of[edge.source], graph.source_of[edge.target]
-                )
+                _drop(draft, graph, edge)
     for index, hops in enumerate(wanted):
         _connect(draft, draft.graphs()[index], hops)
     for graph in draft.graphs():
         for edge in graph.live_edges:
             if graph.lowest(edge.router) != [edge.source]:
-                draft.drop_redistribution(
-                    edge.router, graph.source_of[edge.source], graph.source_of[edge.target]
-                )
+                _drop(draft, graph, edge)
 
 
 def follow_g4(draft: Draft) -> None:
@@ -95,9 +92,14 @@ def follow_g5(draft: Draft) -> None:
         if any(router in graph.distances for graph in graphs):
             own = [name for name in instances if router in scenario.instances[name].routers]
             for source, target in itertools.permutations(own, 2):
-                draft.add_redistribution(router, source, target, set={"add_to_tag": 1})
+                draft.count_redistribution(router, source, target)
     for index in range(len(graphs)):
         _connect(draft, draft.graphs()[index], [], any_direction=True)
+
+
+def _drop(draft: Draft, graph: Scope, edge: Edge) -> None:
+    source, target = graph.source_of[edge.source], graph.source_of[edge.target]
+    draft.drop_redistribution(edge.router, source, target, graph.prefix)
 
 
 def _distances(draft: Draft) -> dict[str, int]:
@@ -130,15 +132,16 @@ def _rank(draft: Draft, order: Sequence[str], above: int = 0) -> None:
         draft.count_tags(name, False)
 
 
-def _hops(graph: Graph) -> Iterator[Hop]:
-    """Every redistribution that could be configured."""
+def _hops(graph: Scope) -> Iterator[Hop]:
+    """Every redistribution that could be configured, and that no filter stands in the way of."""
     for router, distances in graph.distances.items():
         for source, target in itertools.permutations(distances, 2):
-            if graph.source_of[target] != STATIC:
+            named = graph.source_of[source], router, graph.source_of[target]
+            if named[2] != STATIC and named not in graph.filtered:
                 yield source, router, target
 
 
-def _spread(graph: Graph) -> list[str]:
+def _spread(graph: Scope) -> list[str]:
     """The vertices that hold the prefix now, or that must if every router in need is to have it."""
     possible: nx.DiGraph[str] = nx.DiGraph([(source, target) for source, _, target in _hops(graph)])
     possible.add_nodes_from(graph.origins)
@@ -152,7 +155,7 @@ def _spread(graph: Graph) -> list[str]:
     return [vertex for vertex in graph.source_of if vertex in needed]
 
 
-def _order(graphs: list[Graph], before: "nx.DiGraph[str]", present: dict[str, int]) -> list[str]:
+def _order(graphs: list[Scope], before: "nx.DiGraph[str]", present: dict[str, int]) -> list[str]:
     """Grows outward from the origins, along the redistributions that exist and low distances first."""
     order: list[str] = []
     for graph in graphs:
@@ -179,7 +182,7 @@ def _order(graphs: list[Graph], before: "nx.DiGraph[str]", present: dict[str, in
     return list(dict.fromkeys(order))
 
 
-def _complies(graph: Graph, hop: Hop, holders: set[str]) -> bool:
+def _complies(graph: Scope, hop: Hop, holders: set[str]) -> bool:
     source, router, target = hop
     own = graph.distances[router]
     if source not in holders:
@@ -188,7 +191,7 @@ def _complies(graph: Graph, hop: Hop, holders: set[str]) -> bool:
     return all(own[source] < own[vertex] for vertex in rivals)
 
 
-def _connect(draft: Draft, graph: Graph, wanted: list[Hop], any_direction: bool = False) -> None:
+def _connect(draft: Draft, graph: Scope, wanted: list[Hop], any_direction: bool = False) -> None:
     """Adds the wanted hops, then the fewest more that bring the prefix to every vertex that needs it."""
     holders = {*_spread(graph), *(vertex for source, _, target in wanted for vertex in (source, target))}
     allowed = [
@@ -205,8 +208,6 @@ def _connect(draft: Draft, graph: Graph, wanted: list[Hop], any_direction: bool 
 
     for hop in filter(allowed.__contains__, wanted):
         add(*hop)
-    filtered = {(edge.source, edge.router, edge.target) for edge in graph.edges}
-    allowed.sort(key=lambda hop: hop not in filtered)
     while True:
         covered = graph.covered(sure)
         if not (found := next((hop for hop in allowed if hop[0] in covered and hop[2] not in covered), None)):
@@ -214,7 +215,7 @@ def _connect(draft: Draft, graph: Graph, wanted: list[Hop], any_direction: bool 
         add(*found)
 
 
-def _disjoint_paths(graph: Graph, before: "nx.DiGraph[str]") -> list[Hop]:
+def _disjoint_paths(graph: Scope, before: "nx.DiGraph[str]") -> list[Hop]:
     """Two disjoint paths to each router in need, the farthest first, as far as one order allows them all."""
     possible = guidelines.flow_graph(graph, (Edge(a, b, router, ()) for a, router, b in _hops(graph)))
     depth = nx.single_source_shortest_path_length(possible, SOURCE)
@@ -234,7 +235,7 @@ def _disjoint_paths(graph: Graph, before: "nx.DiGraph[str]") -> list[Hop]:
 
 
 def _two_paths(
-    graph: Graph, possible: "nx.DiGraph[Point]", ends: frozenset[str], before: "nx.DiGraph[str]"
+    graph: Scope, possible: "nx.DiGraph[Point]", ends: frozenset[str], before: "nx.DiGraph[str]"
 ) -> list[Hop]:
     """A cheapest flow of two units, in which a router or an intermediate instance carries only one."""
     existing = {(edge.source, edge.router) for edge in graph.edges}

@@ -7,7 +7,7 @@ import networkx as nx
 from orchestrator.theory.ibgp.conditions import redundant_reflectors
 from orchestrator.theory.ibgp.topology import DOWN, Topology, topologies
 from orchestrator.theory.redistribution.graph import configured
-from orchestrator.theory.repair.draft import Draft
+from orchestrator.theory.repair.draft import Data, Draft
 
 
 def follow_a(draft: Draft) -> None:
@@ -31,14 +31,10 @@ def drop_spurious(draft: Draft) -> None:
     """The other way to have no spurious OVER, for when an UP session leaves an anomaly."""
     for topology in _topologies(draft):
         for a, b in topology.spurious:
-            _drop_session(draft, a, b)
-            draft.changes.append(f"session {a}-{b}: removed")
-            for policy in draft.data["bgp"].get("policies", ()):
-                side, other = "from" if "from" in policy else "to", {a: b, b: a}.get(policy["at"])
-                policy[side] = [peer for peer in policy[side] if peer != other]
-            kept = [p for p in draft.data["bgp"].get("policies", ()) if p.get("from") or p.get("to")]
-            draft.data["bgp"]["policies"] = kept
-            _drop_session_steps(draft, a, b)
+            if not (_policies(draft, a, b) or _policies(draft, b, a)):  # they would go with the session
+                _drop_session(draft, a, b)
+                draft.changes.append(f"session {a}-{b}: removed")
+                _drop_session_steps(draft, a, b)
 
 
 def _topologies(draft: Draft) -> list[Topology]:
@@ -59,6 +55,23 @@ def _make_cluster(draft: Draft, topology: Topology, reflectors: list[str]) -> No
         for client in clients:
             if topology.sessions[name].get(client) != DOWN:
                 _make_client(draft, client, name)
+            if client not in topology.sessions[name]:
+                twin = next(other for other in reflectors if topology.sessions[other].get(client) == DOWN)
+                _copy_policies(draft, client, twin, name)
+
+
+def _policies(draft: Draft, at: str, peer: str) -> list[Data]:
+    policies = draft.data["bgp"].get("policies", ())
+    return [one for one in policies if one["at"] == at and peer in (*one.get("from", ()), *one.get("to", ()))]
+
+
+def _copy_policies(draft: Draft, client: str, twin: str, reflector: str) -> None:
+    """A second session with no policies would be a way round those of the first."""
+    for at, peer, new_at, new_peer in ((client, twin, client, reflector), (twin, client, reflector, client)):
+        for policy in _policies(draft, at, peer):
+            side = "from" if "from" in policy else "to"
+            draft.data["bgp"]["policies"].append({**policy, "at": new_at, side: [new_peer]})
+            draft.changes.append(f"{new_at}: a policy {side} {new_peer}, as {at} has {side} {peer}")
 
 
 def _make_client(draft: Draft, client: str, reflector: str) -> None:

@@ -1,0 +1,78 @@
+"""Holds a scenario's expectations against its repaired network."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from orchestrator.scenario.expectation import Expectation
+from orchestrator.theory.analysis import Analysis
+from orchestrator.theory.verdict import FAIL, status
+
+Data = dict[str, Any]
+
+
+class Cured(NamedTuple):
+    """An answer that expected an anomaly which the repair has removed."""
+
+    place: str
+    before: Data
+    after: Data
+
+
+def review(before: Analysis, after: Analysis, data: Data) -> tuple[list[Cured], list[str]]:
+    """Updates the cured answers in `data`. Every other one stays, and is listed if it no longer holds."""
+    cured, unmet = list[Cured](), list[str]()
+    for when, old, new, expect in _moments(before, after, data):
+        for prefix, expectation in expect.items():
+            by_software = expectation.get("software", {})
+            for selector, answer in {"": expectation, **by_software}.items():
+                own = {key: value for key, value in answer.items() if key != "software"}
+                place = f"{prefix}{when}{f' on {selector}' * bool(selector)}"
+                if not (reasons := _unmet(new, prefix, own)):
+                    continue
+                held = not _unmet(old, prefix, own)
+                if held and (updated := _without_anomaly(new, prefix, own)):
+                    cured.append(Cured(place, own, updated))
+                    for key in own:
+                        del answer[key]
+                    answer.update(updated)
+                elif held or not selector:  # what one software does need not be what the models predict
+                    unmet += (place + reason.removeprefix(prefix) for reason in reasons)
+    return cured, unmet
+
+
+def _moments(before: Analysis, after: Analysis, data: Data) -> Iterator[tuple[str, Analysis, Analysis, Data]]:
+    checks = (step["check"] for step in data.get("steps", ()) if "check" in step)
+    moments = zip(_at_checks(before), _at_checks(after), checks, strict=True)
+    yield from ((f" at check {number}", *moment) for number, moment in enumerate(moments, start=1))
+    yield "", before, after, data.get("expect", {})
+
+
+def _at_checks(analysis: Analysis) -> Iterator[Analysis]:
+    scenario = analysis.scenario
+    for index, step in enumerate(scenario.steps):
+        if step.check:
+            yield Analysis(scenario.model_copy(update={"steps": scenario.steps[:index]}), analysis.budget)
+
+
+def _unmet(analysis: Analysis, prefix: str, answer: Data) -> tuple[str, ...]:
+    state, reasons = status(analysis.expecting({prefix: Expectation.model_validate(answer)}))
+    return reasons if state == FAIL else ()
+
+
+def _without_anomaly(analysis: Analysis, prefix: str, answer: Data) -> Data | None:
+    """The findings that are left, and all else of the answer that still holds."""
+    outcomes = (answer, *answer.get("one_of", ()))
+    expected = {kind for outcome in outcomes for kind in outcome.get("findings", ())}
+    expected |= {"loop" for outcome in outcomes if outcome.get("loop")}
+    prospects = analysis.prospects[prefix], analysis.stored_prospects[prefix]
+    left = {finding.kind for prospect in prospects for finding in prospect.findings}
+    updated: Data = {"findings": sorted(left)}
+    if not (left < expected and prospects[0].complete) or _unmet(analysis, prefix, updated):
+        return None
+    for key in ("loop", "no_route"):
+        if key in answer and not _unmet(analysis, prefix, {key: answer[key]}):
+            updated[key] = answer[key]
+    for router, hops in answer.get("next_hop", {}).items():
+        if not _unmet(analysis, prefix, {"next_hop": {router: hops}}):
+            updated.setdefault("next_hop", {})[router] = hops
+    return updated

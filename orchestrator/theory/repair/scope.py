@@ -1,0 +1,59 @@
+"""The part of a prefix's redistribution graph that a repair has a say in."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+from orchestrator.plan.network import Network
+from orchestrator.plan.state import State
+from orchestrator.theory.redistribution.graph import Edge, Graph, build_graph
+from orchestrator.theory.repair.withheld import Withheld, tags_by_process
+from orchestrator.theory.rules import passing
+
+
+@dataclass(frozen=True)
+class Scope(Graph):
+    filtered: frozenset[
+        tuple[str, str, str]
+    ]  # a source, router and target where a filter may stop the prefix
+
+
+def scope_of(network: Network, state: State, prefix: str, withheld: Withheld) -> Scope:
+    whole = build_graph(network, state, prefix)
+    kept = {vertex for vertex, source in whole.source_of.items() if source not in withheld.instances}
+    tags = tags_by_process(state, prefix)
+    edges = tuple(
+        _for_tags(edge, tags.get(whole.source_of[edge.source]) or whole.origins.get(edge.source, set()))
+        for edge in whole.edges
+        if {edge.source, edge.target} <= kept
+    )
+    sure = {
+        (whole.source_of[e.source], e.router, whole.source_of[e.target]) for e in edges if e.passes_every_tag
+    }
+    filtered = {
+        (entry.from_, name, entry.into)
+        for name, router in state.routers.items()
+        for entry in router.redistributions
+    }
+    parts: dict[str, Any] = {field.name: getattr(whole, field.name) for field in fields(whole)}
+    parts |= {
+        "edges": edges,
+        "distances": {
+            router: {vertex: distance for vertex, distance in own.items() if vertex in kept}
+            for router, own in whole.distances.items()
+        },
+        "in_need": tuple(name for name in whole.in_need if name not in withheld.routers),
+        "filtered": frozenset(filtered - sure),
+    }
+    return Scope(**parts)
+
+
+def _for_tags(edge: Edge, tags: set[int]) -> Edge:
+    """A filter that passes every tag that can come to it is no obstacle."""
+    entries = [passing(edge.rules, tag) for tag in sorted(tags)]
+    if not (entries and all(entries)):
+        return edge
+    untagged = (
+        entry.model_copy(update={"match": entry.match.model_copy(update={"tag": None})})
+        for entry in filter(None, entries)
+    )
+    return edge._replace(rules=tuple(dict.fromkeys(untagged)))
