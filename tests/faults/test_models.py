@@ -35,6 +35,7 @@ def predicted(text):
         ("failure-excuses-all", "fail", [("blackhole", "A", "B", "C")]),
         ("failure-excuses-early-check", "pass", []),
         ("failure-excuses-unlinked", "pass", [("blackhole", "C", "D")]),
+        ("flap-hides-loop", "fail", [("oscillation", "A", "B", "C"), ("loop", "D", "E")]),
     ],
 )
 def test_check_gives_the_right_answer(name, status, findings):
