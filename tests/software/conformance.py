@@ -24,7 +24,16 @@ def scenario_text(name, versions=(4,), mixed=(), **choices):
     data = yaml.safe_load(_TEMPLATES.get_template(f"{name}.yaml.j2").render(choices))
     for router, software in zip(data["routers"].values(), cycle(mixed), strict=False):
         router["software"] = software
+    _forbid_other_findings(data)
     return yaml.safe_dump(_twinned(data, versions), sort_keys=False)
+
+
+def _forbid_other_findings(data):
+    """Unless it says otherwise, a prefix is clean, or has just the black hole that its `no_route` implies."""
+    data["expect"] = {name: {} for name in data["prefixes"]} | data["expect"]
+    for check in (data["expect"], *(step["check"] for step in data["steps"] if "check" in step)):
+        for expected in check.values():
+            expected.setdefault("findings", ["blackhole"] if expected.get("no_route") else [])
 
 
 def _twinned(node, versions, key=None):

@@ -10,7 +10,7 @@ pytestmark = pytest.mark.lab
 
 DUAL = (4, 6)
 RIPNG_BY_INTERFACE_ONLY = ("frr-7.5", "frr-8.4")
-NEVER_NOTED = {"rib-fib-mismatch", "not-lowest-distance", "advertised-not-active"}
+FAULTS_OF_A_ROUTER = {"rib-fib-mismatch", "not-lowest-distance", "advertised-not-active"}
 
 
 def each(*in_ci):
@@ -20,13 +20,30 @@ def each(*in_ci):
     return pytest.mark.parametrize("software", SOFTWARE if FULL else in_ci)
 
 
+def zebra_admits(note, router, trial):
+    """After a link comes back, FRR 8.4 can fail to install an IPv6 route. Its log then says so."""
+    log = trial / "routers" / router / "zebra.log"
+    if note.kind != "rib-fib-mismatch" or ":" not in note.prefix or not log.exists():
+        return False
+    return f"{note.prefix}: Failed to enqueue dataplane install" in log.read_text()
+
+
 @pytest.fixture
 def conforms(run_yaml):
+    """`noted` has every fault of a router that the run must show, as its kind, prefix and router."""
+
     def check(software, name, versions, noted=(), **choices):
         text = scenario_text(name, versions, ospf_distance=software != "frr-7.5", **choices)
-        (result,) = run_yaml(text, software=(software,)).results.results
+        run = run_yaml(text, software=(software,))
+        (result,) = run.results.results
         assert (result.status, result.reason or "", result.mismatches) == ("pass", "", ())
-        assert [note.summary for note in result.notes if note.kind in NEVER_NOTED - set(noted)] == []
+        assert {
+            (note.kind, result.prefix_names[note.prefix], router)
+            for note in result.notes
+            if note.kind in FAULTS_OF_A_ROUTER
+            for router in note.routers
+            if not zebra_admits(note, router, run.folder / result.trials[0].folder)
+        } == set(noted)
         return result
 
     return check
@@ -35,9 +52,7 @@ def conforms(run_yaml):
 @each("frr-7.5", "frr-8.4", "bird-2")
 def test_igps(software, conforms):
     igps = ["ospf"] + ["rip"] * (software not in RIPNG_BY_INTERFACE_ONLY) + ["isis"] * ("frr" in software)
-    # After a link comes back, FRR 8.4's zebra can fail to install an IPv6 route, and the note is then right.
-    noted = ["rib-fib-mismatch"] * (software == "frr-8.4")
-    conforms(software, "igp", DUAL, noted, igps=igps, by_prefix=True)
+    conforms(software, "igp", DUAL, igps=igps, by_prefix=True)
 
 
 @pytest.mark.parametrize("software", RIPNG_BY_INTERFACE_ONLY if FULL else ["frr-8.4"])
@@ -63,8 +78,10 @@ def test_reflection(software, conforms):
 @each("frr-8.4", "bird-3")
 def test_redistribution_statics_and_distances(software, conforms):
     mixed = ["frr-10.3" if software in RIPNG_BY_INTERFACE_ONLY else software, *[software] * 4]
-    if software == "frr-7.5":  # no tags in OSPFv3; and with no change of distance, B ends on OSPF and not RIP
-        conforms(software, "redistribution", (4,), noted=["advertised-not-active"], mixed=mixed)
+    if software == "frr-7.5":  # which has no tags in OSPFv3
+        # With no change of distance, B ends on OSPF and not RIP. And this bgpd sends D's path back to D.
+        noted = [("advertised-not-active", "both-v4", "B"), ("advertised-not-active", "from-bgp-v4", "C")]
+        conforms(software, "redistribution", (4,), noted, mixed=mixed)
     else:
         conforms(software, "redistribution", DUAL, mixed=mixed)
 
@@ -80,17 +97,20 @@ def test_every_protocol_into_every_other(software, conforms):
     conforms(software, "crossings", DUAL, igps=igps, isis_tags=software != "frr-7.5")
 
 
-@each()
+@each("frr-8.4")
 def test_rarer_features(software, conforms):
-    # ripd passes on a route that its distance of 255 keeps out of the FIB.
-    conforms(software, "rarer", DUAL if "bird" in software else (4,), noted=["advertised-not-active"])
+    if "bird" in software:
+        conforms(software, "rarer", DUAL)
+    else:  # ripd passes on a route that its distance of 255 keeps out of the FIB
+        conforms(software, "rarer", (4,), [("advertised-not-active", "unusable-v4", "I")])
 
 
 def test_frr_and_bird_reflect_to_each_other(conforms):
     result = conforms(
         "frr", "reflection", DUAL, options=False, mixed=["bird-2", "frr-10.3", "bird-3", "frr-7.5"]
     )
-    assert result.router_software
+    mixed = {"X": "bird-2", "Y": "frr-10.3", "RR": "bird-3", "C": "frr-7.5", "U": "bird-2", "V": "frr-10.3"}
+    assert {router: words.split()[0] for router, words in result.router_software.items()} == mixed
 
 
 @pytest.mark.parametrize("mixed", [("bird-3", "frr-10.3"), ("frr-10.3", "bird-2")][: 2 if FULL else 1])
