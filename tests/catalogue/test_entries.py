@@ -9,7 +9,9 @@ from orchestrator.catalogue.software import first_capable
 from orchestrator.errors import BadInput
 from orchestrator.plan.network import lay_out
 from orchestrator.run.support import software_by_router, why_unsupported
+from orchestrator.scenario.model import full_name
 from orchestrator.software.obtain import identify
+from tests.catalogue.page import read_rows
 
 FIGURES = {
     "selection": "Fig. 1; Fig. 2(a); Fig. 2(b); Fig. 4; Fig. 5; Fig. 10; Fig. 11; Fig. 12; §4.2.1",
@@ -56,6 +58,19 @@ def test_every_variant_can_run_on_the_software_chosen_for_it(entries):
         assert why_unsupported(lay_out(variant), software_by_router(variant, name, identify)) == ""
     assert chosen["wheel-loop", "base"] == chosen["domain-backup", "base"] == "frr"
     assert chosen["wheel-flap", "base"] == chosen["domain-backup", "distance-from-tag"] == "bird-2"
+
+
+def test_the_scorecard_in_the_docs_has_every_claim_and_scores_it_by_what_it_saw(entries):
+    """When this fails: make scorecard"""
+    rows = read_rows()
+    variants = (variant for entry in entries for variant in entry.variants)
+    claims = {full_name(one.name, one.variant): one.claim.says if one.claim else "" for one in variants}
+    assert {name: row.claim for name, row in rows.items()} == claims
+    scores = {frozenset([True]): "yes", frozenset([False]): "no", frozenset([True, False]): "partly"}
+    for name, row in rows.items():
+        as_claimed = frozenset(software not in row.remarks for software in row.seen)
+        assert row.agrees == (scores[as_claimed] if row.claim else "-"), name
+        assert not any("NOT AS EXPECTED" in words for words in row.seen.values()), name
 
 
 def test_a_paper_is_not_shadowed_by_a_folder_of_its_name(tmp_path, monkeypatch):

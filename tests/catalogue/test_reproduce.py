@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 
 from orchestrator.catalogue.entries import find_entries
+from orchestrator.scenario.model import full_name
+from tests.catalogue.page import read_rows
 
 ROOT = Path(__file__).parents[2]
 P = "198.51.100.0/24"
@@ -119,7 +121,16 @@ def test_distance_from_a_tag_serves_both_parts_of_a_partition(run):
     assert one_cut["A"] == ["M"]
 
 
-def test_the_page_in_the_docs_has_every_row(run):
-    page = (ROOT / "docs/scorecard.md").read_text()
-    names = (name if variant == "base" else f"{name} / {variant}" for name, variant in named(run["results"]))
-    assert [name for name in names if f"| {name} |" not in page] == [], "run 'make scorecard'"
+def test_the_page_in_the_docs_says_what_this_run_saw(run):
+    """When this fails: make scorecard"""
+    page, scores = read_rows(), named(run["scorecard"])
+    seen, written = {}, {}
+    for variant in (variant for entry in find_entries() for variant in entry.variants):
+        name = full_name(variant.name, variant.variant)
+        (sighting,) = scores[variant.name, variant.variant]["sightings"]
+        software, row = sighting["software"], page[name]
+        seen[name, "remark"], written[name, "remark"] = sighting["reason"], row.remarks.get(software, "")
+        # A race may end otherwise than on the day of the page, though never against the claim.
+        if not any(expected.one_of for expected in variant.expect.values()):
+            seen[name, "seen"], written[name, "seen"] = sighting["seen"], row.seen.get(software)
+    assert written == seen

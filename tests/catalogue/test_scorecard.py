@@ -142,7 +142,8 @@ class TestOnARun:
         assert "A [red]paper[/red]" in done.stdout
         assert "2 as claimed, 1 not reproduced, 1 with no verdict, 1 with no claim to check" in done.stdout
         assert len(json.loads(flaplab("reproduce", run.folder, "--json").stdout)["scorecard"]) == 5
-        assert flaplab("reproduce", run.folder, "--software", "bird-2").returncode == 2
+        refused = flaplab("reproduce", run.folder, "--software", "bird-2")
+        assert (refused.returncode, "--software" in refused.stderr) == (2, True)
 
 
 def test_named_software_is_not_exchanged_for_another(flaplab):

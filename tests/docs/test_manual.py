@@ -2,7 +2,6 @@
 
 import os
 import re
-import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -16,6 +15,11 @@ from orchestrator.scenario.load import load_text
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+# Every other command of these pages exits with 0.
+FINDS_A_FAULT = {
+    "README.md": [],
+    "docs/tutorial.md": ["flaplab run migration.yaml --out first", "flaplab check migration.yaml"],
+}
 
 
 def blocks(page):
@@ -27,11 +31,11 @@ def squeezed(text):
 
 
 @pytest.mark.lab
-@pytest.mark.parametrize("name", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("name", FINDS_A_FAULT)
 def test_a_reader_who_follows_the_page_sees_what_it_shows(name, tmp_path):
     environment = {**os.environ, "PYTHONPATH": str(ROOT), "COLUMNS": "200"}
     flaplab = f'flaplab() {{ "{sys.executable}" -m orchestrator "$@"; }}'
-    status, commands_run = 0, 0
+    status, commands_run = 0, []
     for language, text in blocks(ROOT / name):
         if language == "yaml" and (file := re.match(r"# (\S+\.yaml)\n", text)):
             (tmp_path / file[1]).write_text(text)
@@ -42,18 +46,51 @@ def test_a_reader_who_follows_the_page_sees_what_it_shows(name, tmp_path):
             done = subprocess.run(
                 script, shell=True, cwd=tmp_path, env=environment, capture_output=True, text=True
             )
-            status, commands_run = done.returncode, commands_run + 1
-            assert status in (0, 1), done.stdout + done.stderr
-            assert [line for line in shown.splitlines() if squeezed(line) not in squeezed(done.stdout)] == []
-    assert commands_run
+            status = done.returncode
+            commands_run.append(command)
+            assert status == (1 if command in FINDS_A_FAULT[name] else 0), done.stdout + done.stderr
+            assert "Traceback" not in done.stderr  # which exits with 1 too
+            in_order = ".*".join(re.escape(squeezed(line)) for line in shown.splitlines())
+            assert re.search(in_order, squeezed(done.stdout)), f"{command} printed:\n{done.stdout}"
+    assert set(commands_run) > set(FINDS_A_FAULT[name])
+
+
+def commands(page):
+    """In fenced blocks, in indented ones, and within sentences."""
+    code = "".join(text for _, text in blocks(page))
+    code += "".join(re.findall(r"^ {4}(.*\n)", page.read_text(), re.MULTILINE))
+    pattern = r"(?:^|\$ |run |bin/)flaplab ([a-z][^\n#|>&]*)"
+    lines = re.findall(pattern, code.replace("\\\n", " "), re.MULTILINE)
+    return lines + re.findall(r"`flaplab ([a-z][^`|>]*)`", page.read_text())
+
+
+def whole_scenarios(page):
+    whole = re.compile(r"^prefixes:.*^steps:", re.MULTILINE | re.DOTALL)
+    return [text for language, text in blocks(page) if language == "yaml" and whole.search(text)]
+
+
+def links(page):
+    """Each as its file and its heading, of which one may be empty."""
+    return re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text())
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def test_the_patterns_find_what_there_is_to_check():
+    tutorial, catalogue = ROOT / "docs/tutorial.md", ROOT / "docs/catalogue.md"
+    assert "run campus.yaml" in commands(tutorial)
+    assert {"list ibgp --json", "run"} <= set(commands(catalogue))
+    assert whole_scenarios(tutorial)
+    assert {("scorecard.md", ""), ("scenarios.md", "lockstep")} <= set(links(catalogue))
 
 
 @every_page
 def test_every_command_and_option_exists(page):
-    fenced = "".join(text for _, text in blocks(page)).replace("\\\n", " ")
-    lines = re.findall(r"(?:^|\$ |run |bin/)flaplab ([a-z][^\n#|>]*)", fenced, re.MULTILINE)
-    lines += re.findall(r"`flaplab ([a-z][^`|>]*)`", page.read_text())
-    for words in map(shlex.split, lines):
+    for line in commands(page):
+        words = line.replace("'", "").split()  # a quote may have opened on an earlier line
         command = typer.main.get_command(app)
         while words and hasattr(command, "commands"):
             command = command.commands[words.pop(0)]
@@ -64,15 +101,16 @@ def test_every_command_and_option_exists(page):
 
 @every_page
 def test_every_whole_scenario_loads(page):
-    for language, text in blocks(page):
-        if language == "yaml" and re.search(r"^prefixes:.*^steps:", text, re.MULTILINE | re.DOTALL):
-            assert load_text(text, page.name)
+    for text in whole_scenarios(page):
+        assert load_text(text, page.name)
 
 
 @every_page
 def test_every_link_leads_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for file, heading in links(page):
+        target = page.parent / file if file else page
+        assert target.exists()
+        assert not heading or heading in anchors(target)
 
 
 def test_the_readme_lists_every_page():

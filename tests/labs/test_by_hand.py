@@ -67,6 +67,7 @@ def test_keep_and_pcap(flaplab, tmp_path):
 def test_too_many_labs_are_not_kept(flaplab, tmp_path):
     done = flaplab("run", "s.yaml", "--keep", "--repeat", 9)
     assert (done.returncode, (tmp_path / "flaplab-runs").exists()) == (2, False)
+    assert "--keep" in done.stderr
 
 
 def test_a_refused_config_leaves_no_lab_up(flaplab, tmp_path):

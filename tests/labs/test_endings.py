@@ -62,7 +62,9 @@ def test_nothing_outlives_the_run(
     assert not [pid for pid in Path("/proc").glob("[0-9]*") if sees(pid, tmp_path)]
 
     again = flaplab("analyze", "out", "--json")
-    assert (again.returncode, json.loads(again.stdout)["results"][0]["status"]) == (3, "inconclusive")
+    (result,) = json.loads(again.stdout)["results"]
+    assert (again.returncode, result["status"]) == (3, "inconclusive")
+    assert ("cut short" if ending == signal.SIGKILL else "interrupted") in result["reason"]
 
 
 def sees(process, folder):
@@ -74,7 +76,9 @@ def sees(process, folder):
 
 def test_a_lab_is_sealed(waiting_lab, descendants):
     process = waiting_lab("--speed", 10)
-    for pid in (pid for pid, name in descendants(process.pid).items() if name == "zebra"):
+    zebras = [pid for pid, name in descendants(process.pid).items() if name == "zebra"]
+    assert len(zebras) == 2
+    for pid in zebras:
         interfaces = {
             line.split(":")[0].strip() for line in Path(f"/proc/{pid}/net/dev").read_text().splitlines()[2:]
         }

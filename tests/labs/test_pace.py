@@ -27,21 +27,38 @@ def test_a_starved_trial_is_repeated_more_slowly(waiting_lab, descendants, event
     assert trial["margin"] >= 1
 
 
-@pytest.mark.parametrize("pace", [("--speed", 300, "--jobs", 12), ()], ids=["300x", "auto"])
-def test_beside_a_cpu_hog_every_verdict_is_right_or_inconclusive(pace, flaplab):
+@pytest.fixture
+def beside_a_cpu_hog(flaplab):
+    """Runs bundled scenarios, and returns each one's status and kinds of finding."""
+
+    def run(names, *pace):
+        done = flaplab("run", *names, "--variant", "base", "--json", *pace)
+        results = json.loads(done.stdout)["results"]
+        assert [result["scenario"] for result in results] == list(names)
+        return {
+            result["scenario"]: (result["status"], [finding["kind"] for finding in result["findings"]])
+            for result in results
+        }
+
     with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as hog:
-        try:
-            done = flaplab(
-                "run", "bgp-over-static", "wheel-loop", "over-ride", "--variant", "base", "--json", *pace
-            )
-        finally:
-            hog.kill()
+        yield run
+        hog.kill()
+
+
+def test_the_chosen_speed_gives_every_verdict(beside_a_cpu_hog):
     right = {"bgp-over-static": ["order-dependent"], "wheel-loop": ["loop"], "over-ride": ["blackhole"]}
-    results = json.loads(done.stdout)["results"]
-    assert len(results) == 3
-    for result in results:
-        verdict = (result["status"], [finding["kind"] for finding in result["findings"]])
-        assert verdict in [("pass", right[result["scenario"]]), *([("inconclusive", [])] if pace else [])]
+    assert beside_a_cpu_hog(right) == {name: ("pass", kinds) for name, kinds in right.items()}
+
+
+def test_the_fastest_speed_that_gives_a_verdict_gives_the_right_one(beside_a_cpu_hog):
+    """Which speed that is depends on the machine. Just there, a guard that forgave too much would show."""
+    right = {"vendor-guideline-flap": ["oscillation"], "wheel-loop": ["loop"], "over-ride": ["blackhole"]}
+    verdicts = {}
+    for speed in (300, 100, 30, 10, 3):
+        if undecided := [name for name in right if name not in verdicts]:
+            seen = beside_a_cpu_hog(undecided, "--speed", speed, "--jobs", 2)
+            verdicts |= {name: verdict for name, verdict in seen.items() if verdict != ("inconclusive", [])}
+    assert verdicts == {name: ("pass", kinds) for name, kinds in right.items()}
 
 
 def test_confirm_repeats_a_finding_in_real_time(run_yaml):

@@ -61,6 +61,18 @@ def test_only_what_can_carry_a_route_is_held(name):
     assert carries_routes((HELD | PASSED)[name]) is (name in HELD)
 
 
-@given(st.sampled_from([*HELD.values(), *PASSED.values()]), st.integers(0, 70), st.binary(max_size=60))
-def test_a_damaged_frame_is_no_error(frame, length, rest):
-    assert carries_routes(frame[:length] + rest) in (True, False)
+@given(st.sampled_from([*HELD, *PASSED]), st.binary(max_size=60))
+def test_what_follows_the_headers_changes_nothing(name, rest):
+    assert carries_routes((HELD | PASSED)[name] + rest) is (name in HELD)
+
+
+@pytest.mark.parametrize("name", HELD | PASSED)
+def test_a_frame_that_is_cut_short_is_held_only_if_it_may_be_routing(name):
+    frame = (HELD | PASSED)[name]
+    held = [length for length in range(len(frame)) if carries_routes(frame[:length])]
+    if name in HELD or "hello" in name:
+        # Until its protocol shows it is passed, and from then on it is held.
+        assert held == list(range(len(frame) - len(held), len(frame)))
+        assert min(held, default=len(frame)) > len(ethernet(0, b""))
+    else:
+        assert held == []

@@ -108,7 +108,8 @@ def test_a_lab_that_is_left_up_runs_free(flaplab, tmp_path, monkeypatch):
     try:
         assert "runs free" in flaplab("up", "s.yaml").stderr
         assert flaplab("shell", "B", "--", "timeout", "100", "sh", "-c", reach_p).returncode == 0
-        assert "held" not in flaplab("shell", "B", "--", "ip", "link").stdout
+        interfaces = flaplab("shell", "B", "--", "ip", "link").stdout
+        assert ("eth1" in interfaces, "held" in interfaces) == (True, False)
     finally:
         for lab in kept_labs():
             lab.take_down()

@@ -54,8 +54,8 @@ steps: [{{originate: {{at: A, prefix: P}}}}, {{static: {{at: B, prefix: P, via: 
         assert lab.next_hops("B", "P") == ("A",)
         assert "198.51.100.0/24 is directly connected" in lab.run("A", "vtysh", "-c", "show ip route").output
         assert "BIRD version 3." in lab.run("B", "bird", "--version").output
-        for hidden in (prefix / "notes.txt", Path(__file__), shutil.which("apt-get")):
-            assert lab.run("A", "test", "-e", str(hidden)).status == 1
+        for hidden in (prefix / "notes.txt", Path(__file__), Path(shutil.which("apt-get"))):
+            assert (hidden.exists(), lab.run("A", "test", "-e", str(hidden)).status) == (True, 1)
 
 
 def test_a_rebuild_is_noticed_and_leaves_the_running_copy_alone(prefix):

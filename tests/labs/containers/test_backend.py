@@ -81,7 +81,9 @@ steps: [{originate: {at: A, prefix: [P, Q]}}]
         }
 
         def inside(router, script):
-            return flaplab("shell", router, "--", "sh", "-c", script).stdout
+            done = flaplab("shell", router, "--", "sh", "-c", script)
+            assert done.returncode == 0, done.stderr
+            return done.stdout
 
         (name,) = {thing for thing in traces(tmp_path) if str(thing).startswith("flaplab-")}
         network = docker.networks.get(name)
@@ -123,7 +125,8 @@ steps: [{{originate: {{at: A, prefix: P, into: bgp}}}}]
         router = docker.containers.get(f"clab-rendered-{tmp_path.parent.name}-NO")
         eventually(lambda: b"proto bgp" in router.exec_run("ip route show 198.51.100.0/24").output)
         assert router.exec_run("ping -c 1 -w 10 198.51.100.1").exit_code == 0
-        assert b"eth0" not in router.exec_run("ip link").output
+        interfaces = router.exec_run("ip link").output
+        assert (b"eth1" in interfaces, b"eth0" in interfaces) == (True, False)
 
 
 @pytest.fixture(scope="module")
