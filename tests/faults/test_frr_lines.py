@@ -6,9 +6,8 @@ from pathlib import Path
 import pytest
 
 from orchestrator.errors import ConfigRefused
+from orchestrator.software.frr.changes import config_changes, portions
 from tests.software.bench import bench
-
-pytestmark = pytest.mark.lab
 
 INPUTS = Path(__file__).parent / "inputs"
 REFUSED = [
@@ -21,6 +20,23 @@ REFUSED = [
 ]
 
 
+def test_only_a_route_map_in_use_is_changed_in_one_transaction():
+    old = "route-map used permit 10\n match tag 1\nrouter ospf\n distance 110\n"
+
+    def portions_for(name):
+        clause = f"route-map {name} permit 20\n match tag 2\n"
+        new = old.replace("router ospf\n distance 110", f"{clause}router ospf\n distance 120")
+        return list(portions(config_changes(old, new), old))
+
+    distance = ["router ospf", " distance 120", "exit"]
+    assert portions_for("new") == [(False, ["route-map new permit 20", " match tag 2", "exit", *distance])]
+    assert portions_for("used") == [
+        (True, ["route-map used permit 20", " match tag 2", "exit"]),
+        (False, distance),
+    ]
+
+
+@pytest.mark.lab
 def test_isis_takes_up_a_changed_filter(run_yaml):
     run = run_yaml((INPUTS / "isis-filter-widened.yaml").read_text(), software=("frr-10.3",))
     (result,) = run.results.results
@@ -29,6 +45,7 @@ def test_isis_takes_up_a_changed_filter(run_yaml):
     assert " redistribute ipv4 connected level-2 route-map " in evidence.read_text()
 
 
+@pytest.mark.lab
 @pytest.mark.parametrize("software", ["frr-7.5", "frr-10.3"])
 def test_the_lines_of_a_command(software, tmp_path):
     async def main():
@@ -50,6 +67,7 @@ def test_the_lines_of_a_command(software, tmp_path):
     asyncio.run(main())
 
 
+@pytest.mark.lab
 @pytest.mark.parametrize(
     ("software", "lines", "words"),
     [
@@ -64,6 +82,7 @@ def test_a_config_that_vtysh_drops_with_status_0_is_an_error(software, lines, wo
     assert words in result.reason
 
 
+@pytest.mark.lab
 def test_a_long_list_of_prefixes_reaches_isis(run_yaml):
     prefixes = {f"P{n}": f"10.0.{2 * n}.0/24" for n in range(120)}
     text = f"""

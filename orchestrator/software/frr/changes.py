@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import groupby
 
 Tree = dict[str, "Tree"]
 
@@ -9,6 +10,8 @@ Tree = dict[str, "Tree"]
 _SETTING = re.compile(r"distance( bgp)?|set (as-path )?\S+|redistribute (ipv[46] )?\S+( \d+| level-2)?")
 _FILTER = re.compile(r"^(?:route-map|ip(?:v6)? prefix-list) (\S+)", re.MULTILINE)
 _BLOCK_ENDS = ("!", "exit", "exit-address-family", "end")
+_FILTER_OR_ROUTE = re.compile(r"(no )?(route-map|ip(v6)? (prefix-list|route)|bgp (as-path|community-list)) ")
+_LONG_LIST = 100
 
 
 def config_changes(old: str, new: str) -> list[str]:
@@ -19,6 +22,34 @@ def config_changes(old: str, new: str) -> list[str]:
 
     # A filter goes only once nothing uses it any more.
     return sorted(_changes(_tree(old), _tree(new), 0), key=drops_a_filter)
+
+
+def portions(changes: list[str], old: str) -> Iterator[tuple[bool, list[str]]]:
+    """The changes in order, and for each portion whether it must be one transaction, or can be typed.
+
+    A typed clause permits every route until its `match` follows, which a route-map in use must never do.
+    And each typed entry has its whole list validated again, so a few thousand would take many minutes.
+    """
+    in_use = {("route-map", name) for name in _FILTER.findall(old)}
+    sort = ""
+
+    def sort_of(line: str) -> str:
+        nonlocal sort
+        if not line.startswith((" ", "exit")):
+            found = _FILTER_OR_ROUTE.match(line)
+            sort = "" if not found else "route" if found[4] == "route" else "filter"
+        return sort
+
+    typed: list[str] = []
+    for is_a_list, group in groupby(changes, sort_of):
+        lines = list(group)
+        if is_a_list and (len(lines) >= _LONG_LIST or any(tuple(x.split()[:2]) in in_use for x in lines)):
+            yield from ((False, typed), (True, lines)) if typed else ((True, lines),)
+            typed = []
+        else:
+            typed += lines
+    if typed:
+        yield False, typed
 
 
 def _tree(config: str) -> Tree:

@@ -8,12 +8,12 @@ from orchestrator.observe.transport import Transport
 from orchestrator.plan.router import RouterPlan
 from orchestrator.software.family import Daemon, Family, Release, Running, Site, Startup, Timers
 from orchestrator.software.frr.capabilities import unsupported
-from orchestrator.software.frr.changes import config_changes
+from orchestrator.software.frr.changes import config_changes, portions
 from orchestrator.software.frr.daemons import OPTIONAL_PROGRAMS, SOCKETS, Role, roles
 from orchestrator.software.frr.reader import FrrReader
 from orchestrator.software.frr.render import render_config
 from orchestrator.software.frr.running import recognise
-from orchestrator.software.frr.vtysh import load_command, type_changes, type_command
+from orchestrator.software.frr.vtysh import commit_together, load_command, type_changes, type_command
 from orchestrator.software.frr.warnings import warnings
 from orchestrator.software.installation import NODE_FOLDER, Software
 from orchestrator.software.timers import stock_timers
@@ -63,9 +63,11 @@ class Frr(Family):
         return await recognise(router, transport, scope, addressing)
 
     async def reconfigure(self, site: Site, old: RouterPlan, new: RouterPlan, label: str) -> None:
-        if lines := config_changes(render_config(old, site.software), render_config(new, site.software)):
+        before = render_config(old, site.software)
+        if lines := config_changes(before, render_config(new, site.software)):
             (site.folder / f"{label}.conf").write_text("\n".join(lines) + "\n", encoding="utf-8")
-            await type_changes(site, lines)
+            for together, portion in portions(lines, before):
+                await (commit_together if together else type_changes)(site, portion)
 
     async def command(self, site: Site, lines: Sequence[str]) -> str:
         return await type_command(site, lines)

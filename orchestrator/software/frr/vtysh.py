@@ -3,7 +3,6 @@
 import re
 import shlex
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
 
 from orchestrator.errors import ConfigRefused
 from orchestrator.observe.transport import Completed
@@ -17,9 +16,7 @@ _CONFIGURE = "configure terminal"
 _OUTSIDE_CONFIG_MODE = ("clear", "show")
 _LINES_PER_CALL = 2000  # far below the kernel's limit on arguments
 _TOP_LEVEL = re.compile(r"(no )?(ip(v6)? (prefix-list|route)|route-map|router|bgp (as-path|community-list)) ")
-_LIST_ENTRY = re.compile(r"(no )?ip(v6)? (prefix-list|route) ")
-_LONG_LIST = 100
-_LIST_FILE = "long-list.conf"
+_TRANSACTION = "transaction.conf"
 # vtysh exits with 0 after many refusals, which it then only prints. Both patterns serve `grep -E` too.
 _REFUSAL = (
     "^(%|No such |Invalid |Malformed |Unknown |[Cc]an't |Cannot |ERROR)| is not running$"
@@ -64,29 +61,15 @@ async def type_command(site: Site, lines: Sequence[str]) -> str:
 
 
 async def type_changes(site: Site, lines: Sequence[str]) -> None:
-    """`vtysh -f` would commit them as one batch, which brings out faults that no operator meets."""
-    typed: list[str] = []
-    for are_entries, group in groupby(lines, lambda line: bool(_LIST_ENTRY.match(line))):
-        run = list(group)
-        if are_entries and len(run) >= _LONG_LIST:
-            await _type_own(site, typed)
-            await _load_list(site, run)
-            typed = []
-        else:
-            typed += run
-    await _type_own(site, typed)
-
-
-async def _type_own(site: Site, lines: list[str]) -> None:
+    """`vtysh -f` would commit them together, and IS-IS in 10.3 then loses a route that it keeps if typed."""
     for part in _parts(lines):
         await _type(site, part, harmless=_ALREADY_GONE)  # a `command` step may have removed the route
 
 
-async def _load_list(site: Site, entries: list[str]) -> None:
-    """Typed, each entry has the whole list validated again, and a few thousand take many minutes."""
-    (site.folder / _LIST_FILE).write_text("".join(f"{entry}\n" for entry in entries), encoding="utf-8")
-    done = await _run(site, ["-f", f"{NODE_FOLDER}/{_LIST_FILE}"])
-    (site.folder / _LIST_FILE).unlink()
+async def commit_together(site: Site, lines: Sequence[str]) -> None:
+    (site.folder / _TRANSACTION).write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
+    done = await _run(site, ["-f", f"{NODE_FOLDER}/{_TRANSACTION}"])
+    (site.folder / _TRANSACTION).unlink()
     said = [("", words) for words in done.output.splitlines() if words != _ALREADY_GONE]
     if done.status != 0 or any(_is_refusal(*each) for each in said):
         raise _refused(site, "", said)
