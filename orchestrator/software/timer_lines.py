@@ -63,7 +63,7 @@ _RULES = (
     _Rule(Kind.PACING, "timers spf", lambda n: max(n) - 5),
     _Rule(Kind.PACING, "min-arrival|lsa arrival|lsa-pacing .*(gap|interval)", lambda n: max(n) / 1000 - 1),
     _Rule(Kind.PACING, "retransmit-interval|^retransmit( time)?", lambda n: n[0] - 5),
-    _Rule(Kind.PACING, "lsp-gen-interval", lambda n: n[0] - 30),
+    _Rule(Kind.PACING, "(lsp-)?gen-interval", lambda n: n[0] - 30),
     _Rule(Kind.PACING, "spf-interval|^tick", lambda n: n[0] - 1),
     _Rule(Kind.EXPIRY, _ISIS_HELLO, prod, (_ISIS_MULTIPLIER, 10)),
     _Rule(Kind.EXPIRY, _ISIS_MULTIPLIER, prod, (_ISIS_HELLO, 3)),
@@ -71,7 +71,7 @@ _RULES = (
     _Rule(Kind.EXPIRY, "dead-interval minimal", lambda n: 1),
     _Rule(Kind.EXPIRY, "hello-interval|(hello|update) interval", lambda n: 4 * n[0]),
     _Rule(Kind.EXPIRY, "(dead|poll|[cp]snp)-interval|hello-delay|hold-time|holddown|flush_timer"),
-    _Rule(Kind.EXPIRY, "on-startup"),
+    _Rule(Kind.EXPIRY, "on-startup", lambda n: n[0]),
     _Rule(
         Kind.EXPIRY, "(receive|transmit|echo)-interval", lambda n: prod(n) / 1000, ("detect-multiplier", 3)
     ),
@@ -108,7 +108,9 @@ _NO_TIMER = re.compile(
     r"^(no|do|show|clear|debug|log|dump|service|banner|hostname|match|set|call|route-map|define|if|print) "
     r"|^(router|interface|protocol|template|filter|function) |\b(description|password|key-string|remark) "
     r"|(prefix|access|community)-list |shutdown message|ipv6 nd |^(rpki|bmp|evpn) |nexthop-group"
-    r"|lifetime|refresh[ -](timer|interval)|exec-timeout|transmit[ -]delay|^delay|keepalive|maxage-delay"
+    r"|\b(pim|igmp|mld|msdp|bsr|nhrp) |^(join-prune|keep-alive|register-suppress)-"
+    r"|^(?!lsp-timers).*(lifetime|refresh[ -](timer|interval))"
+    r"|exec-timeout|transmit[ -]delay|^delay|keepalive|maxage-delay"
     r"|minimum-holdtime|supported-grace-time|^(min|send) hold time|^max (graceful|long lived|ra) |^min ra "
     r"|^(error forget|scan|reachable|\w+ linger) time|^(gc )?period|^watchdog|^retrans timer|^min delay"
 )

@@ -81,6 +81,7 @@ route-map out permit 10
  match ip address prefix-list mine
  match ip address prefix-len 24
  match community blue
+ set comm-list delete blue
  call later
 router ospf
  passive-interface default
@@ -93,6 +94,7 @@ router bgp 2
  network fd00::/8
  neighbor group peer-group
  neighbor group remote-as 7
+ neighbor group capability orf prefix-list both
  neighbor group update-source fd00::1
  neighbor 100.64.0.1 remote-as 1
  neighbor 10.0.0.2 remote-as 9

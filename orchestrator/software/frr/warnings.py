@@ -25,11 +25,11 @@ _DEFINITIONS = {
     "route-map": (
         r"^route-map (\S+) (?:permit|deny)",
         r"(?:^call|^table-map|^route-map(?= \S+ (?:in|out))| route-map(?! delay-timer)"
-        r"| (?:un)?suppress-map| advertise-map| (?:non-)?exist-map) (?!vpn )(\S+)",
+        r"| (?:un)?suppress-map| advertise-map| (?:non-)?exist-map) (?!vpn |(?:permit|deny) \d)(\S+)",
     ),
     "prefix-list": (
         r"^ip(?:v6)? prefix-list (\S+)",
-        r"(?:^(?:match|neighbor) .*prefix-list|(?:distribute|filter)-list prefix) (\S+)",
+        r"(?:^(?:match .*|neighbor \S+) prefix-list|(?:distribute|filter)-list prefix) (\S+)",
     ),
     "access-list": (
         r"^(?:ipv6 )?access-list (\S+)",
@@ -38,7 +38,7 @@ _DEFINITIONS = {
     "AS path list": (r"as-path access-list (\S+)", r"(?:^match as-path|^neighbor \S+ filter-list) (\S+)"),
     "community list": (
         r"community-list (?:standard |expanded )?(\S+)",
-        r"^(?:match (?:large-|ext)?community|set (?:large-|extended-)?comm-list) (\S+)",
+        r"^(?:match (?:large-|ext)?community|set \S*comm-list(?: (?:add|delete|replace)(?= ))?) (\S+)",
     ),
     "key chain": (r"^key chain (\S+)", r"authentication key-?chain (\S+)"),
 }
