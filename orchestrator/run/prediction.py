@@ -58,7 +58,7 @@ def _cause(analysis: Analysis, result: Result, seen: Finding) -> str:
     if gaps := analysis.gaps(name):
         return unknown_cause(gaps)
     prospect = analysis.prospects[name]
-    trials = {(result.trials[at].order, result.trials[at].failure) for at in seen.trials}
+    trials = {(trial.order, trial.failure) for at, trial in enumerate(result.trials) if at in seen.trials}
     if found := _alike(prospect, seen, trials):
         return cause(found)
     if not prospect.complete:
