@@ -56,7 +56,7 @@ class Failure(NamedTuple):
     """What decides whom the failures of `each_failure` excuse."""
 
     undone: Underlay  # after all the other steps
-    before: Chain  # just before the failures; empty if some other step follows them
+    before: Chain  # just before the failures that end the steps; empty if some other step does
 
 
 @dataclass(frozen=True)
@@ -148,7 +148,11 @@ def _excuses(failure: Failure | None, chain: Chain, origins: set[str], wanted: l
     cut_off = joined.intersection(wanted) - _joined(chain[0].phase.underlay, origins)
     if not (cut_off and failure.before):
         return [cut_off]
-    losses = ([state.lost(list(cut_off)) for state in _states(one)] for one in _endings(failure.before))
+    earlier = failure.before[0].phase.underlay  # in which a former failure may have cut some off already
+    losses = (
+        [state.lost(list(cut_off)) & _joined(earlier, state.origins) for state in _states(one)]
+        for one in _endings(failure.before)
+    )
     return [cut_off - set.intersection(*lost) for lost in losses] or [cut_off]
 
 

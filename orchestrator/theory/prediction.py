@@ -147,11 +147,11 @@ def predict(
 def _failure(schedule: Schedule, underlays: Underlays, forecasts: list[Forecast]) -> Failure | None:
     if not schedule.failures:
         return None
-    first = schedule.failures[0]
-    others = [step for at, step in enumerate(schedule.steps) if at not in schedule.failures]
-    is_last = all(step.kind in ("wait", "check") for step in others[first:])
-    before = [forecast.through(schedule.steps[:first]) for forecast in forecasts if is_last]
-    return Failure(reduce(underlays.after, others, underlays.first), before)
+    others = {at: step for at, step in enumerate(schedule.steps) if at not in schedule.failures}
+    acted = max((at for at, step in others.items() if step.kind not in ("wait", "check")), default=-1)
+    are_last = schedule.failures[-1] > acted
+    before = [forecast.through(schedule.steps[: acted + 1]) for forecast in forecasts if are_last]
+    return Failure(reduce(underlays.after, others.values(), underlays.first), before)
 
 
 def stand_ins(scenario: Scenario) -> dict[str, str]:

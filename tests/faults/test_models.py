@@ -59,6 +59,8 @@ def test_an_aggregate_is_judged_on_the_addresses_that_are_left_to_it():
         (f"{FROM_A}, {{link_down: [B, C]}}, {{each_failure: {{links: [[A, B]]}}}}", "C"),
         (f"{FROM_A}, {{each_failure: {{links: [[A, B]]}}}}, {{link_down: [B, C]}}", "C"),
         (f"{FROM_A}, {{each_failure: {{links: [[A, B]]}}}}, {{withdraw: {{at: A, prefix: P}}}}", "ABC"),
+        (f"{{each_failure: {{routers: C}}}}, {FROM_A}, {{each_failure: {{routers: A}}}}", ""),
+        ("{each_failure: {routers: C}}, {originate: {at: A, prefix: P}}, {each_failure: {routers: A}}", "B"),
         ("{originate: {at: A, prefix: P}}, {each_failure: {routers: A}}", "BC"),
         (f"{FROM_A}, {{static: {{at: C, prefix: P, discard: true}}}}, {{each_failure: {{routers: A}}}}", "C"),
     ],
