@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -60,7 +61,8 @@ def write_run(folder: Path, data: dict[str, Any], events: Iterable[ev.Event], tr
     """One step begins at 1 s. The trial ends 100 s after the last event, or with it if routes still move."""
     scenario = Scenario.model_validate(data)
     network = lay_out(scenario)
-    situation = situation_of(network, initial_state(network), set(), set(), False)
+    state = initial_state(network)
+    situation = replace(situation_of(network, state, state), required=())
     opening = [ev.Ready(0.5, situation), ev.StepStarted(1, "P appears", situation), ev.StepTookEffect(1)]
     story = [*opening, *events]
     end = story[-1].t + (0 if story[-1].t > 200 else 100)

@@ -1,9 +1,10 @@
 """Answers which prefixes of a set contain, or lie inside, another."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Container, Iterable, Iterator
 from functools import lru_cache
 from ipaddress import IPv4Address, IPv6Address, ip_network
+from itertools import chain
 
 _Span = tuple[int, int, int]  # address bits, first address, prefix length
 
@@ -21,6 +22,20 @@ def _end(span: _Span) -> int:
 
 def length_of(prefix: str) -> int:
     return _span(prefix)[2]
+
+
+def host_route(address: str) -> str:
+    return address + ("/128" if ":" in address else "/32")
+
+
+def unusable_addresses(subnet: str) -> tuple[int, ...]:
+    """Those that no host on this subnet can have: the network's own, and IPv4's broadcast."""
+    span = bits, first, length = _span(subnet)
+    return () if length > bits - 2 else (first, _end(span) - 1) if bits == 32 else (first,)
+
+
+def _address(bits: int, number: int) -> IPv4Address | IPv6Address:
+    return IPv4Address(number) if bits == 32 else IPv6Address(number)
 
 
 class PrefixIndex:
@@ -43,16 +58,26 @@ class PrefixIndex:
 
     def own_address(self, prefix: str) -> IPv4Address | IPv6Address | None:
         """A low host address of `prefix` that no more specific member contains."""
+        for free, end in self._own_ranges(prefix):
+            return _address(_span(prefix)[0], free + 1 if end - free > 2 else free)
+        return None
+
+    def usable_address(self, prefix: str, unusable: Container[int]) -> str:
+        """As `own_address`, but none of `unusable`. Empty if there is none."""
+        for free, end in self._own_ranges(prefix):
+            for number in chain(range(free + 1, end), [free]):
+                if number not in unusable:
+                    return str(_address(_span(prefix)[0], number))
+        return ""
+
+    def _own_ranges(self, prefix: str) -> Iterator[tuple[int, int]]:
         span = _span(prefix)
-        free, end = span[1], _end(span)
+        free = span[1]
         if span[2] == 0:  # the lowest addresses of a default route are not forwarded
             free = 1 << 24 if span[0] == 32 else 1 << 125
         for member in map(_span, self.inside(prefix)):
             if member[1] > free:
-                end = member[1]
-                break
+                yield free, member[1]
             free = max(free, _end(member))
-        if free >= end:
-            return None
-        host = free + 1 if end - free > 2 else free
-        return IPv4Address(host) if span[0] == 32 else IPv6Address(host)
+        if free < _end(span):
+            yield free, _end(span)

@@ -42,15 +42,17 @@ class Handle(TypedDict):
     routers: dict[str, str]
 
 
+# A new socket in a node's network namespace, from the node, a family, a type and a protocol.
+OpenSocket = Callable[[str, int, int, int], Awaitable[socket]]
+
+
 class Lab(dict[str, Transport]):
     """Transports by node. After `keep`, which is the last thing done with it, the lab outlives `deploy`."""
 
-    def __init__(
-        self, keep: Callable[[], Awaitable[Handle]], packet_socket: Callable[[str], Awaitable[socket]]
-    ) -> None:
+    def __init__(self, keep: Callable[[], Awaitable[Handle]], open_socket: OpenSocket) -> None:
         super().__init__()
         self.keep = keep
-        self.packet_socket = packet_socket  # a new one, unbound, in a node's network namespace
+        self.open_socket = open_socket
         self.without_ssh: list[str] = []  # where a backend had to fall back on something else
 
 

@@ -29,6 +29,13 @@ class _Finding(Record):
     cause: str = ""  # from the models, added after the verdict
 
 
+class _OfAPart(_Finding):
+    """About the addresses whose longest match among `within` and `without` is in `within`."""
+
+    within: tuple[str, ...] = ()  # the prefix itself, or the parts of it that fare so
+    without: tuple[str, ...] = ()
+
+
 class Probe(Record):
     address: str
     source: str
@@ -37,7 +44,7 @@ class Probe(Record):
     expired: dict[str, int]
 
 
-class Loop(_Finding):
+class Loop(_OfAPart):
     kind: Literal["loop"] = "loop"
     address: str
     hops: dict[str, Choice]
@@ -46,14 +53,21 @@ class Loop(_Finding):
     probe: Probe | None = None
 
 
+DropReason = Literal[
+    "no route", "discard route", "not an origin", "link down", "nobody answers", "forwarding off"
+]
+
+
 class Drop(Record):
     at: str
-    why: Literal["no route", "discard route", "not an origin"]
+    why: DropReason
     path: tuple[str, ...]
+    choice: Choice | None = None  # the route at fault, where there is one
 
 
-class Blackhole(_Finding):
+class Blackhole(_OfAPart):
     kind: Literal["blackhole"] = "blackhole"
+    address: str = ""  # one of those that are lost
     no_route: tuple[str, ...]
     drops: dict[str, Drop]  # by the router whose traffic is lost
 
@@ -68,7 +82,8 @@ class FlapState(Record):
 
 class Oscillation(_Finding):
     kind: Literal["oscillation"] = "oscillation"
-    period: float
+    period: float  # 0 where the changes were only `sampled`
+    sampled: bool = False  # too fast for the polls, so `states` are some that were seen, and no period
     speed: float
     changes: int
     observed: float

@@ -1,16 +1,26 @@
-"""Forwarding graphs: where each router sends an address, by longest-prefix match."""
+"""Forwarding graphs: what the kernels do with the packets for each block of addresses."""
 
-from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
-from orchestrator.detect.findings import Choice
+from orchestrator.detect.findings import DropReason
+from orchestrator.detect.graphs import cycles, upstream
+from orchestrator.detect.links import Links
 from orchestrator.detect.replay import Replay
-from orchestrator.history.routes import FibEntry, selected_route
-from orchestrator.prefix_index import PrefixIndex, length_of
+from orchestrator.history.routes import FibEntry
+from orchestrator.prefix_index import PrefixIndex, host_route, length_of, unusable_addresses
 
-Graph = Mapping[str, tuple[str, ...]]
+
+class Match(NamedTuple):
+    route: str
+    entry: FibEntry
+
+
+class Loss(NamedTuple):
+    at: str  # the router itself, or the next one where that does not forward
+    why: DropReason
 
 
 @dataclass(frozen=True)
@@ -18,95 +28,178 @@ class Forwarding:
     """The treatment of one block of addresses, all of which match the same routes."""
 
     prefix: str  # the judged prefix that the block belongs to
+    block: str  # less what more specific routes take out of it
     address: str
     routers: list[str]
-    matches: dict[str, tuple[str, FibEntry]]  # by router: the matching route and its entry
+    senders: list[str]  # all routers, unless routes by source tell them apart
+    matches: dict[str, Match]  # by router
+    origins: list[str]  # where traffic has arrived
+    graph: dict[str, tuple[str, ...]]  # only hops that the packets really take
+    losses: dict[str, list[Loss]]  # by the last router that handles packets on some branch
+    unknown: list[str]  # routers that flap, or send out of the observed network
 
     @cached_property
-    def graph(self) -> dict[str, tuple[str, ...]]:
-        """Hops that leave the observed network are left out: nothing is known of them."""
-        hops = {router: entry.next_hops for router, (_, entry) in self.matches.items()}
-        return {router: tuple(filter(None, hops.get(router, ()))) for router in self.routers}
+    def may_arrive(self) -> set[str]:
+        """The routers with a branch that leads to an origin, or out of sight."""
+        return set(upstream(self.graph, [*self.origins, *self.unknown]))
 
     @cached_property
-    def origins(self) -> list[str]:
-        """Where the prefix itself is attached; failing that, where a covering one is."""
-        attached = {
-            router: route for router, (route, entry) in self.matches.items() if entry.action == "attached"
-        }
-        exact = [router for router, route in attached.items() if length_of(route) >= length_of(self.prefix)]
-        return exact or list(attached)
+    def may_be_lost(self) -> set[str]:
+        """The routers with a branch that ends before an origin, or goes round."""
+        looping = (router for _, entangled in cycles(self.graph) for router in entangled)
+        return set(upstream(self.graph, [*self.losses, *looping]))
+
+    @cached_property
+    def must_arrive(self) -> set[str]:
+        return self.may_arrive - self.may_be_lost - upstream(self.graph, self.unknown).keys()
 
 
 class ForwardingPlane:
-    """The FIBs of a network at one moment."""
+    """The kernels of a network at one moment. Later events do not change it."""
 
-    def __init__(self, replay: Replay) -> None:
-        self._replay = replay
+    def __init__(self, replay: Replay, flapping: Iterable[str] = ()) -> None:
+        """Of a prefix that is `flapping`, only what stands in every state is taken."""
+        self.header, self.situation = replay.header, replay.situation
+        self._judged = replay.judged
         self._routers = replay.routers_up
-        routes = {route for router in self._routers for route in replay.fib[router]}
-        self._index = PrefixIndex(routes.union(replay.header.prefixes))
+        self._fib = {router: dict(fib) for router, fib in replay.fib.items()}
+        self._links = Links(replay.header, dict(replay.interfaces))
+        self._moving = {prefix: replay.motions[prefix].moving_routes() for prefix in flapping}
+        self._by_source: dict[str, dict[str, dict[str, FibEntry]]] = {}  # by route, router and source
+        for router in self._routers:
+            for route, entries in replay.conditional[router].items():
+                for word, _, source in (condition.partition(" ") for condition in entries):
+                    if word == "from":
+                        own = self._by_source.setdefault(route, {}).setdefault(router, {})
+                        own[source] = entries[f"from {source}"]
+        self._attached: dict[str, list[str]] = {}  # routers by route, also those that are down
+        for router, fib in self._fib.items():
+            for route in (route for route, entry in fib.items() if entry.action == "attached"):
+                self._attached.setdefault(route, []).append(router)
+        routes = {route for router in self._routers for route in self._fib[router]}
+        self._index = PrefixIndex(routes.union(replay.header.prefixes, self._by_source))
 
-    def blocks(self, prefix: str) -> Iterator[Forwarding]:
-        """Addresses of a more specific judged prefix are judged there, not here."""
+    def blocks(self, prefix: str, with_judged: bool = False) -> Iterator[Forwarding]:
+        """Addresses of a more specific judged prefix are judged there, and left out unless asked for."""
         for block in (prefix, *self._index.inside(prefix)):
-            if self._replay.judged.covering(block)[0] == prefix and self._index.own_address(block):
-                yield self.of(prefix, block)
+            if (with_judged or self._judged.covering(block)[0] == prefix) and self._address(prefix, block):
+                yield from (self.of(prefix, block, senders) for senders in self._senders(block))
 
-    def of(self, prefix: str, block: str | None = None) -> Forwarding:
-        routes = self._index.covering(block or prefix)
+    def of(self, prefix: str, block: str | None = None, senders: list[str] | None = None) -> Forwarding:
+        block, senders = block or prefix, senders or self._routers
+        routes, address = self._index.covering(block), self._address(prefix, block)
         matches = {}
         for router in self._routers:
-            fib = self._replay.fib[router]
-            if route := next((route for route in routes if route in fib), None):
-                matches[router] = (route, fib[route])
-        return Forwarding(prefix, str(self._index.own_address(block or prefix) or ""), self._routers, matches)
+            if match := self._match(router, routes, senders[0]):
+                matches[router] = match
+        holders = self.holders(prefix, block, self._routers)
+        origins = [r for r, match in matches.items() if self._delivers(r, match, holders)]
+        unknown = self._flapping(prefix, routes, matches)
+        forwarding = Forwarding(
+            prefix, block, address, self._routers, senders, matches, origins, {}, {}, unknown
+        )
+        ends = {*origins, *unknown}
+        for router in self._routers:
+            forwarding.graph[router] = () if router in ends else self._follow(forwarding, router)
+        return forwarding
 
+    def holders(self, prefix: str, block: str, among: Iterable[str]) -> set[str]:
+        """Who has the block attached: as the prefix or a part of it; failing that, as a covering one.
 
-def choice_of(replay: Replay, forwarding: Forwarding, router: str) -> Choice:
-    if router not in forwarding.matches:
-        return Choice()
-    route, entry = forwarding.matches[router]
-    selected = selected_route(replay.rib[router].get(route, ()))
-    return Choice(
-        next_hops=entry.next_hops,
-        source=selected.source if selected else "connected" if entry.action == "attached" else "kernel",
-        protocol=selected.protocol if selected else "",
-        distance=selected.distance if selected else None,
-        route="" if route == forwarding.prefix else route,
-    )
+        A router's own address inside the prefix makes it the origin of that address alone.
+        """
+        among, found, is_exact = set(among), set[str](), False
+        for route in self._index.covering(block):
+            if is_exact and length_of(route) < length_of(prefix):
+                break
+            for router in among.intersection(self._attached.get(route, ())):
+                found.add(router)
+                is_own_address = self._fib[router][route].local and route != prefix
+                is_exact |= length_of(route) >= length_of(prefix) and not is_own_address
+        return found
 
+    def _address(self, prefix: str, block: str) -> str:
+        """Empty where more specific routes leave none that a host could have."""
+        subnets = (route for route in self._index.covering(block) if route in self._attached)
+        unusable = {number for subnet in subnets for number in unusable_addresses(subnet)}
+        if block == prefix and not self._index.inside(prefix):
+            return self._index.usable_address(block, unusable) or self._index.usable_address(block, ())
+        return self._index.usable_address(block, unusable)
 
-def cycle_through(graph: Graph, start: str) -> tuple[str, ...]:
-    """A shortest cycle that begins at `start`, or nothing."""
-    came_from: dict[str, str] = {}
-    queue = deque([start])
-    while queue:
-        router = queue.popleft()
-        for following in graph.get(router, ()):
-            if following == start:
-                cycle = [router]
-                while cycle[-1] != start:
-                    cycle.append(came_from[cycle[-1]])
-                return tuple(reversed(cycle))
-            if following not in came_from:
-                came_from[following] = router
-                queue.append(following)
-    return ()
+    def _senders(self, block: str) -> list[list[str]]:
+        """Groups of routers whose own addresses match the same routes by source."""
+        by_router = (self._by_source.get(route, {}).values() for route in self._index.covering(block))
+        if not (sources := {source for entries in by_router for own in entries for source in own}):
+            return [self._routers]
+        index, groups = PrefixIndex(sources), dict[tuple[str, ...], list[str]]()
+        for router in self._routers:
+            groups.setdefault(tuple(self._sources_matched(index, router)), []).append(router)
+        return list(groups.values())
 
+    def _sources_matched(self, sources: PrefixIndex, sender: str) -> list[str]:
+        own = (address for address in self.header.sources.get(sender, ()) if ":" in address)
+        return sources.covering(host_route(address)) if (address := next(own, "")) else []
 
-def upstream(graph: Graph, targets: list[str]) -> dict[str, str | None]:
-    """Every router with a path to a target, and its next router on a shortest such path."""
-    senders: dict[str, list[str]] = {}
-    for router, hops in graph.items():
-        for hop in hops:
-            senders.setdefault(hop, []).append(router)
-    toward: dict[str, str | None] = dict.fromkeys(targets)
-    queue = deque(targets)
-    while queue:
-        router = queue.popleft()
-        for sender in senders.get(router, ()):
-            if sender not in toward:
-                toward[sender] = router
-                queue.append(sender)
-    return toward
+    def _match(self, router: str, routes: list[str], sender: str) -> Match | None:
+        fib = self._fib[router]
+        if ":" in routes[0]:  # IPv6 asks the local table first. IPv4 keeps it in one tree with the main one.
+            for route in routes:
+                if route in fib and fib[route].local:
+                    return Match(route, fib[route])
+        for route in routes:
+            if by_source := self._by_source.get(route, {}).get(router):
+                if sources := self._sources_matched(PrefixIndex(by_source), sender):
+                    return Match(route, by_source[sources[0]])
+                if length_of(route):
+                    continue  # Linux then passes over the plain route to this prefix too
+            if route in fib:
+                return Match(route, fib[route])
+        return None
+
+    def _delivers(self, router: str, match: Match, holders: set[str]) -> bool:
+        entry = match.entry
+        if router not in holders or entry.action == "drop" or entry.linkdown:
+            return False
+        # A more specific route may just point at the network that the router has attached.
+        return entry.action == "attached" or all(
+            entry.gateways[branch : branch + 1] == ("",)
+            and hop.interface != "lo"
+            and not self._links.is_wired(router, hop)
+            for branch, hop in enumerate(entry.hops)
+        )
+
+    def _flapping(self, prefix: str, routes: list[str], matches: dict[str, Match]) -> list[str]:
+        moving = (
+            router
+            for router, route in self._moving.get(prefix, ())
+            if route in routes
+            and (router not in matches or length_of(route) >= length_of(matches[router].route))
+        )
+        return sorted(set(moving))
+
+    def _follow(self, forwarding: Forwarding, router: str) -> tuple[str, ...]:
+        """The next routers that take the packets up. Any other branch goes into `losses` or `unknown`."""
+
+        def lose(why: DropReason, at: str = router) -> None:
+            forwarding.losses.setdefault(router, []).append(Loss(at, why))
+
+        matches, version = forwarding.matches, 6 if ":" in forwarding.block else 4
+        if router not in matches:
+            lose("no route")
+            return ()
+        entry, reached = matches[router].entry, set()
+        if entry.action == "drop":
+            lose("discard route")
+        elif entry.action == "attached":
+            lose("link down" if entry.linkdown else "not an origin")
+        for branch, hop in enumerate(entry.hops):
+            far = matches[hop.router].entry if hop.router in matches else None
+            if why := self._links.loss(router, entry, branch, forwarding.address, far):
+                lose(why)
+            elif not hop.router:
+                forwarding.unknown.append(router)
+            elif hop.router in forwarding.origins or self._links.forwards(router, hop, version):
+                reached.add(hop.router)
+            else:
+                lose("forwarding off", hop.router)
+        return tuple(sorted(reached))

@@ -1,28 +1,31 @@
 """Judges one trial: replays its History and runs the detectors at each checkpoint."""
 
 import signal
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 
+from orchestrator.detect.choices import choices_for
+from orchestrator.detect.delivery import disagreements
+from orchestrator.detect.failures import Failures
 from orchestrator.detect.findings import Choice, DaemonCrash, Finding, Loop, Note
-from orchestrator.detect.forwarding import Forwarding, ForwardingPlane, choice_of
-from orchestrator.detect.holes import find_blackhole, must_reach
+from orchestrator.detect.forwarding import ForwardingPlane
+from orchestrator.detect.holes import find_blackholes
 from orchestrator.detect.loops import find_loops, is_refuted, with_probe
 from orchestrator.detect.notes import find_notes
 from orchestrator.detect.oscillation import describe_oscillation
 from orchestrator.detect.replay import LAG_LIMIT, Replay
+from orchestrator.detect.storms import find_storms
 from orchestrator.detect.transients import TransientLoops
 from orchestrator.history import events as ev
 from orchestrator.history.store import History
 from orchestrator.phrases import listed
-
-# Each is given every block of addresses of every prefix that has settled.
-DETECTORS: tuple[Callable[[Replay, Forwarding], Iterator[Finding]], ...] = (find_loops, find_blackhole)
+from orchestrator.prefix_index import host_route
 
 
 @dataclass
 class PrefixVerdict:
-    findings: list[Finding]
+    findings: list[Finding]  # an oscillation comes first
     notes: list[Note]
     choices: dict[str, Choice]  # of every router that is up and is not an origin
     must_reach: list[str]
@@ -45,6 +48,7 @@ class Judgement:
     notes: list[Note] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     stopped: ev.Stopped | None = None
+    packets: int = 0  # real ones that were sent and arrived
     window: float = 0.0
     seconds: float = 0.0
     worst_lag: float = 0.0
@@ -60,7 +64,13 @@ def judge(history: History) -> Judgement:
     judgement = Judgement(history.header.speed)
     latest: dict[str, PrefixVerdict] = {}
     step, finished, gaps = "start-up", False, set[str]()
+    failures, storms, plane = Failures(), list[Note](), ForwardingPlane(replay)
     for event in history.events:
+        if isinstance(event, ev.StepStarted):
+            failures.begin_step(replay, event.situation)
+            storms += find_storms(replay, step)
+            if event.permuted and not judgement.before_orders:
+                judgement.before_orders = _next_hops(replay)
         replay.apply(event)
         judgement.seconds = event.t
         match event:
@@ -68,19 +78,23 @@ def judge(history: History) -> Judgement:
                 transients.add(event, step)
             case ev.StepStarted():
                 step = event.text
-                if event.permuted and not judgement.before_orders:
-                    plane = ForwardingPlane(replay)
-                    judgement.before_orders = {p: plane.of(p).graph for p in history.header.prefixes}
             case ev.Gap(open=True) if replay.ready:
                 gaps.add(event.router)
             case ev.Checkpoint():
-                latest = judge_moment(replay, event)
+                plane = ForwardingPlane(replay, replay.flapping(event.t, event.patience))
+                latest = _judge_moment(replay, plane, failures, event)
+                for storm in (*storms, *find_storms(replay, step)):
+                    if not (verdict := latest[str(storm.prefix)]).oscillates:
+                        verdict.notes.append(storm)
                 if event.final:
                     judgement.final, judgement.window = latest, event.patience.window
                 else:
                     judgement.checks.append(latest)
             case ev.Probed():
                 judgement.doubts += _attach_probe(latest, replay, event)
+            case ev.Delivered():
+                judgement.doubts += disagreements(plane, event)
+                judgement.packets += sum(event.arrived.values())
             case ev.Noted(_, kind, routers, summary):
                 judgement.notes.append(Note(kind=kind, prefix=None, routers=routers, summary=summary))
             case ev.Finished():
@@ -101,34 +115,39 @@ def judge(history: History) -> Judgement:
     return judgement
 
 
-def judge_moment(replay: Replay, checkpoint: ev.Checkpoint) -> dict[str, PrefixVerdict]:
-    plane = ForwardingPlane(replay)
-    verdicts = {}
+def _judge_moment(
+    replay: Replay, plane: ForwardingPlane, failures: Failures, checkpoint: ev.Checkpoint
+) -> dict[str, PrefixVerdict]:
+    verdicts, must_reach = {}, partial(failures.must_reach, plane)
     for prefix in replay.header.prefixes:
-        whole = plane.of(prefix)
-        routers = (router for router in whole.routers if router not in whole.origins)
-        choices = {router: choice_of(replay, whole, router) for router in routers}
-        verdict = verdicts[prefix] = PrefixVerdict([], [], choices, must_reach(replay, whole))
+        blocks = list(plane.blocks(prefix))
+        is_plain = blocks and blocks[0].block == prefix and blocks[0].senders == blocks[0].routers
+        whole = blocks[0] if is_plain else plane.of(prefix)
+        in_need = dict.fromkeys(
+            r for one in ([whole] if is_plain else blocks or [whole]) for r in must_reach(one)
+        )
+        choices = choices_for(replay, plane, prefix, blocks)
+        verdict = verdicts[prefix] = PrefixVerdict([], [], choices, list(in_need))
         trend = replay.trend(prefix, checkpoint.t, checkpoint.patience)
         if trend == "oscillating":
             verdict.findings.append(describe_oscillation(replay, whole, checkpoint.t))
-        elif trend == "quiet":
-            found = (
-                f for block in plane.blocks(prefix) for detect in DETECTORS for f in detect(replay, block)
-            )
-            verdict.findings += {_identity(finding): finding for finding in found}.values()
+        if trend != "undecided":
+            verdict.findings += [*find_loops(replay, blocks), *find_blackholes(replay, blocks, must_reach)]
+        if trend == "quiet":
             verdict.notes += find_notes(replay, whole)
     return verdicts
 
 
-def _identity(finding: Finding) -> object:
-    """Blocks of one prefix often fare alike, and are then reported once."""
-    return finding.kind, finding.routers, finding.entangled if isinstance(finding, Loop) else ()
+def _next_hops(replay: Replay) -> dict[str, dict[str, tuple[str, ...]]]:
+    plane, hops = ForwardingPlane(replay), {}
+    for prefix in replay.header.prefixes:
+        choices = choices_for(replay, plane, prefix, list(plane.blocks(prefix)))
+        hops[prefix] = {r: choices[r].next_hops if r in choices else () for r in replay.routers_up}
+    return hops
 
 
 def _attach_probe(verdicts: dict[str, PrefixVerdict], replay: Replay, probed: ev.Probed) -> Iterator[str]:
-    host_route = probed.address + ("/128" if ":" in probed.address else "/32")
-    findings = verdicts[replay.judged.covering(host_route)[0]].findings
+    findings = verdicts[replay.judged.covering(host_route(probed.address))[0]].findings
     for index, finding in enumerate(findings):
         if isinstance(finding, Loop) and (finding.address, finding.routers[0]) == (
             probed.address,

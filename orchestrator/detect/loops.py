@@ -1,50 +1,36 @@
 """Finds cycles in a settled forwarding graph, on any ECMP branch."""
 
-from collections.abc import Iterator
-from graphlib import CycleError, TopologicalSorter
+from collections.abc import Iterator, Sequence
 
+from orchestrator.detect.choices import choice_of
 from orchestrator.detect.findings import Loop, Probe
-from orchestrator.detect.forwarding import Forwarding, Graph, choice_of, cycle_through, upstream
+from orchestrator.detect.forwarding import Forwarding
+from orchestrator.detect.graphs import cycles, downstream
+from orchestrator.detect.parts import part_of
 from orchestrator.detect.replay import Replay
 from orchestrator.history.events import Probed
 
 
-def cycles(graph: Graph) -> Iterator[tuple[tuple[str, ...], tuple[str, ...]]]:
-    """For each set of interlocking cycles: a shortest one through its first router, and all its routers."""
-    remaining = dict(graph)
-    while True:
-        try:
-            TopologicalSorter(remaining).prepare()
-        except CycleError as error:
-            member = error.args[1][0]
-        else:
-            return
-        feeders = upstream(remaining, [member])
-        entangled = _downstream(remaining, member) & feeders.keys()
-        ordered = tuple(router for router in graph if router in entangled)
-        yield cycle_through(remaining, ordered[0]), ordered
-        remaining = {router: hops for router, hops in remaining.items() if router not in entangled}
-
-
-def _downstream(graph: Graph, start: str) -> set[str]:
-    seen, stack = {start}, [start]
-    while stack:
-        fresh = set(graph.get(stack.pop(), ())) - seen
-        seen |= fresh
-        stack += fresh
-    return seen
-
-
-def find_loops(replay: Replay, forwarding: Forwarding) -> Iterator[Loop]:
-    for cycle, entangled in cycles(forwarding.graph):
-        branches = any(len(forwarding.graph[router]) > 1 for router in cycle)
+def find_loops(replay: Replay, blocks: Sequence[Forwarding]) -> Iterator[Loop]:
+    """Blocks of the prefix that loop alike make one finding."""
+    alike: dict[tuple[tuple[str, ...], tuple[str, ...]], list[Forwarding]] = {}
+    for forwarding in blocks:
+        for found in cycles(forwarding.graph):
+            if found[0][0] in downstream(forwarding.graph, forwarding.senders):
+                alike.setdefault(found, []).append(forwarding)
+    for (cycle, entangled), affected in alike.items():
+        first = affected[0]
+        part = part_of(first.prefix, {one.block for one in affected}, [one.block for one in blocks])
+        branches = any(len(first.graph[router]) > 1 for router in cycle)
         yield Loop(
-            prefix=forwarding.prefix,
+            prefix=first.prefix,
             routers=cycle,
-            summary=f"Traffic to {forwarding.prefix} loops {' → '.join((*cycle, cycle[0]))}"
+            summary=f"Traffic to {part} loops {' → '.join((*cycle, cycle[0]))}"
             + (" on an ECMP branch." if branches else "."),
-            address=forwarding.address,
-            hops={router: choice_of(replay, forwarding, router) for router in cycle},
+            within=part.within,
+            without=part.without,
+            address=first.address,
+            hops={router: choice_of(replay, first, router) for router in cycle},
             entangled=entangled,
         )
 

@@ -4,7 +4,7 @@ A network that is still converging keeps producing values that were not seen bef
 higher metric, a longer path. One that oscillates only revisits.
 """
 
-from collections import deque
+from collections import Counter, deque
 from dataclasses import dataclass
 from typing import Literal
 
@@ -33,7 +33,10 @@ class Motion:
         self.start = start
         self.last_change = start
         self.last_novelty = start
+        self.first_change = start
+        self.last_unseen = -1.0
         self.changes = 0
+        self.counts: Counter[Aspect] = Counter()
         self.recent: deque[Change] = deque(maxlen=_REMEMBERED_CHANGES)
         self.revisits: dict[tuple[Aspect, Value], int] = {}  # since the last novelty
         self._seen: set[tuple[Aspect, Value]] = set()
@@ -44,8 +47,11 @@ class Motion:
     def add(self, change: Change) -> None:
         if self.changes:
             self._longest_pause = max(self._longest_pause, change.t - self.last_change)
+        else:
+            self.first_change = change.t
         self.last_change = change.t
         self.changes += 1
+        self.counts[change.aspect] += 1
         self.recent.append(change)
         key = (change.aspect, change.new)
         if key in self._seen:
@@ -61,7 +67,11 @@ class Motion:
 
     def stir(self, t: float) -> None:
         """Something changed, but was not seen: enough to end quiet, not to prove oscillation."""
-        self.last_change = t
+        self.last_change = self.last_unseen = t
+
+    def moving_routes(self) -> set[tuple[str, str]]:
+        """The kernel routes that take part in an oscillation, as router and prefix."""
+        return {(router, route) for (router, table, route), _ in self.revisits if table == "fib"}
 
     def trend(self, now: float, patience: Patience) -> Trend:
         # A route that came back after a pause may do so again after a longer one.

@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterator
 
 from orchestrator.detect.findings import Note
 from orchestrator.detect.forwarding import Forwarding
-from orchestrator.detect.holes import live_links
+from orchestrator.detect.links import live_links
 from orchestrator.detect.replay import Replay
 from orchestrator.history.routes import Route, best_path, selected_route
+from orchestrator.phrases import listed
+from orchestrator.prefix_index import PrefixIndex
 
 Remarks = Iterator[tuple[str, str]]  # a router, and what is to be said of it
 _MOST_REMARKS = 3
@@ -24,7 +26,7 @@ def find_notes(replay: Replay, forwarding: Forwarding) -> Iterator[Note]:
 
 def _matched(forwarding: Forwarding, router: str) -> str:
     """The prefix itself, or the covering one by which this router forwards it."""
-    return forwarding.matches[router][0] if router in forwarding.matches else forwarding.prefix
+    return forwarding.matches[router].route if router in forwarding.matches else forwarding.prefix
 
 
 def _active(replay: Replay, forwarding: Forwarding, router: str) -> Route | None:
@@ -61,7 +63,7 @@ def _intra_router_deflections(replay: Replay, forwarding: Forwarding) -> Remarks
 
 def _suboptimal_paths(replay: Replay, forwarding: Forwarding) -> Remarks:
     costs: dict[str, dict[str, int]] = {}
-    for a, b, cost in live_links(replay):
+    for a, b, cost in live_links(replay.header.wires, replay.situation.cut, replay.situation.down):
         costs.setdefault(a, {})[b] = min(cost, costs.get(a, {}).get(b, cost))
     shortest = _distances(forwarding.origins, costs, lambda sender, router: True)
     taken = _distances(forwarding.origins, costs, lambda sender, router: router in forwarding.graph[sender])
@@ -132,6 +134,22 @@ def _rib_fib_mismatches(replay: Replay, forwarding: Forwarding) -> Remarks:
             yield router, f"{router}'s RIB has {_way(chosen)} but its FIB has {_way(installed)}"
 
 
+def _conditional_routes(replay: Replay, forwarding: Forwarding) -> Remarks:
+    prefix = PrefixIndex([forwarding.prefix])
+    for router in forwarding.routers:
+        for route, entries in replay.conditional[router].items():
+            if entries and (prefix.covering(route) or prefix.inside(route)):
+                yield (
+                    router,
+                    f"{router} has a route to {route} only for packets {listed(map(_for_packets, entries))}, "
+                    "and each router's own plain traffic was judged",
+                )
+
+
+def _for_packets(condition: str) -> str:
+    return condition if condition.startswith("from") else f"with {condition}"
+
+
 def _way(next_hops: list[str] | None) -> str:
     return "no route" if next_hops is None else f"a route via {', '.join(next_hops) or 'nobody'}"
 
@@ -143,4 +161,5 @@ _DIAGNOSES: dict[str, Callable[[Replay, Forwarding], Remarks]] = {
     "not-lowest-distance": _not_lowest_distance,
     "advertised-not-active": _advertised_not_active,
     "rib-fib-mismatch": _rib_fib_mismatches,
+    "conditional-route": _conditional_routes,
 }

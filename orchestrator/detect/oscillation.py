@@ -3,9 +3,10 @@
 from itertools import pairwise
 from statistics import median
 
+from orchestrator.detect.choices import choice_of
 from orchestrator.detect.findings import Choice, FlapState, Oscillation, period_decimals
-from orchestrator.detect.forwarding import Forwarding, choice_of
-from orchestrator.detect.loops import cycles
+from orchestrator.detect.forwarding import Forwarding
+from orchestrator.detect.graphs import cycles
 from orchestrator.detect.motion import REVISITS, Aspect, Change, Value
 from orchestrator.detect.replay import Replay
 from orchestrator.history.routes import FibEntry, Hop, Path, Route
@@ -13,6 +14,8 @@ from orchestrator.phrases import listed
 from orchestrator.prefix_index import length_of
 
 _MOST_STATES = 24
+# Protocol seconds. The polls of a busy router are up to 4 s apart, and a period has two states or more.
+_SHORTEST_POLLED_PERIOD = 10.0
 
 
 def describe_oscillation(replay: Replay, forwarding: Forwarding, now: float) -> Oscillation:
@@ -24,12 +27,18 @@ def describe_oscillation(replay: Replay, forwarding: Forwarding, now: float) -> 
     period = median(later.t - earlier.t for earlier, later in pairwise(beats))
     start, end = min(pairwise(beats), key=lambda pair: abs(pair[1].t - pair[0].t - period))
     states = _States(replay, forwarding, routers, changes).between(start, end)
+    # The kernel reports every change. Polls miss some if the daemon's own counter says so, or may.
+    sampled = beats[0].aspect[1] != "fib" and (
+        motion.last_unseen >= beats[-min(len(beats), 10)].t or period < _SHORTEST_POLLED_PERIOD
+    )
+    pace = f"about every {period:.{0 if period >= 10 else period_decimals(period)}f} s"
     return Oscillation(
         prefix=forwarding.prefix,
         routers=routers,
         summary=f"The route to {forwarding.prefix} keeps changing at {listed(routers)}, "
-        f"about every {period:.{0 if period >= 10 else period_decimals(period)}f} s.",
-        period=round(period, 3),
+        f"{'faster than the polls can follow' if sampled else pace}.",
+        period=0 if sampled else round(period, 3),
+        sampled=sampled,
         speed=replay.header.speed,
         changes=motion.changes,
         observed=round(now - motion.start, 1),
@@ -100,11 +109,12 @@ class _States:
 
     def _state(self, t: float, seconds: float, choices: dict[str, Choice]) -> FlapState:
         graph = self._forwarding.graph | {router: choice.next_hops for router, choice in choices.items()}
+        passing = (cycle for cycle, _ in cycles(graph) if not choices.keys().isdisjoint(cycle))
         return FlapState(
             t=round(t, 3),
             seconds=round(seconds, 3),
             choices=choices,
-            loop=next((cycle for cycle, _ in cycles(graph)), ()),
+            loop=next(passing, ()),
             no_route=tuple(router for router, choice in choices.items() if not choice.source),
         )
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from orchestrator.detect.motion import Aspect, Change, Motion, Trend, Value
 from orchestrator.history import events as ev
-from orchestrator.history.routes import FibEntry, Path, Route, best_path, selected_route
+from orchestrator.history.routes import FibEntry, Interface, Path, Route, best_path, selected_route
 from orchestrator.phrases import listed
 from orchestrator.prefix_index import PrefixIndex, length_of
 
@@ -23,6 +23,9 @@ class Replay:
         self.header = header
         self.judged = PrefixIndex(header.prefixes)
         self.fib: dict[str, dict[str, FibEntry]] = {router: {} for router in header.routers}
+        # By router, prefix and condition.
+        self.conditional: dict[str, dict[str, dict[str, FibEntry]]] = {r: {} for r in header.routers}
+        self.interfaces: dict[str, dict[str, Interface]] = {}
         self.rib: dict[str, dict[str, tuple[Route, ...]]] = {router: {} for router in header.routers}
         self.tables: dict[str, dict[str, dict[str, tuple[Path, ...]]]] = {r: {} for r in header.routers}
         self.adjacencies: set[tuple[str, str]] = set()  # those that are up
@@ -37,16 +40,26 @@ class Replay:
         self.ready = False
         self.step_began = 0.0
         self.watched_since = 0.0  # no quiet is counted from before this
-        self._protected: set[tuple[str, str]] = set()
+        self._protected: set[tuple[str, str]] = set()  # no step or raw line explains their loss
+        self._unexpected: dict[tuple[str, str], str] = {}  # optional ones whose coming up would be a doubt
+        self._short_timers: set[tuple[str, str]] = set()
 
     def apply(self, event: ev.Event) -> None:
         match event:
             case ev.FibChanged():
                 self._fib_changed(event)
+            case ev.ConditionalRouteChanged(t, router, prefix, condition, entry):
+                others = {c: e for c, e in self.conditional[router].get(prefix, {}).items() if c != condition}
+                self.conditional[router][prefix] = others | ({condition: entry} if entry else {})
+                self.watched_since = t
+            case ev.InterfacesChanged(t, router, interfaces):
+                self.interfaces[router] = interfaces
+                self.watched_since = t
             case ev.RibChanged(t, router, prefix, routes):
                 before = selected_route(self.rib[router].get(prefix, ()))
                 self.rib[router][prefix] = routes
-                self._moved(prefix, t, (router, "rib", prefix), before, selected_route(routes))
+                for judged in self.judged.covering(prefix)[:1]:
+                    self._moved(judged, t, (router, "rib", prefix), before, selected_route(routes))
             case ev.TableChanged(t, router, name, prefix, paths):
                 table = self.tables[router].setdefault(name, {})
                 if name == "bgp":
@@ -89,6 +102,9 @@ class Replay:
     def missing_adjacencies(self) -> list[tuple[str, str]]:
         return [adjacency for adjacency in self.situation.required if adjacency not in self.adjacencies]
 
+    def flapping(self, now: float, patience: ev.Patience) -> list[str]:
+        return [prefix for prefix in self.motions if self.trend(prefix, now, patience) == "oscillating"]
+
     def paths(self, router: str, table: str, prefix: str) -> tuple[Path, ...]:
         return self.tables[router].get(table, {}).get(prefix, ())
 
@@ -104,7 +120,8 @@ class Replay:
         for gap in self.gaps.values():
             yield f"{gap.router} was not being observed: {gap.reason}"
         for router, name in self.missing_adjacencies():
-            yield f"{router}'s adjacency '{name}' is down, although no step took it down"
+            if (router, name) not in (*self.situation.optional, *checkpoint.no_path):
+                yield f"{router}'s adjacency '{name}' is down, although no step took it down"
         if undecided := list(self.undecided(checkpoint.t, checkpoint.patience)):
             yield (
                 f"after {checkpoint.t - self.step_began:.0f} protocol seconds, {listed(undecided)} "
@@ -113,7 +130,14 @@ class Replay:
 
     def _begin_step(self, t: float, situation: ev.Situation) -> None:
         steady = set(situation.required) - set(situation.disturbed)
-        self._protected = steady & set(self.situation.required) if self.ready else steady
+        if self.ready:
+            steady &= set(self.situation.required)
+            self._unexpected = {one: doubt for one, doubt in self._unexpected.items() if one in steady}
+        else:
+            late = "came up only after the first step; use a lower --speed"
+            self._unexpected = dict.fromkeys(steady - self.adjacencies, late)
+        self._protected = steady - set(situation.optional)
+        self._short_timers = steady & set(situation.short_timers) if self.header.speed > 1 else set()
         self.ready, self.situation, self.motions = True, situation, {}
         self.step_began = self.watched_since = t
 
@@ -145,10 +169,17 @@ class Replay:
         self.watched_since = event.t
         if event.up:
             self.adjacencies.add(adjacency)
+            if doubt := self._unexpected.pop(adjacency, ""):
+                self.doubts.append(f"{event.router}'s adjacency '{event.name}' {doubt}")
             return
         self.adjacencies.discard(adjacency)
         if adjacency in self._protected:
             self.doubts.append(f"{event.router} lost its adjacency '{event.name}', which no step touched")
+        elif adjacency in self._short_timers:
+            # One that stays down is the raw lines' doing. One that returns may have met a stall.
+            self._unexpected[adjacency] = (
+                "was reset, and its timers are short for this speed; use a lower --speed"
+            )
 
     def _lagged(self, event: ev.Lagged) -> None:
         if self.ready:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from orchestrator.detect.findings import Note
-from orchestrator.detect.forwarding import cycle_through
+from orchestrator.detect.graphs import cycle_through
 from orchestrator.history.events import FibChanged
 
 # Real seconds. Events from two routers can be read this far out of order, which would fake a loop.

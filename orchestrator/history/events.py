@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from orchestrator.history.routes import FibEntry, Path, Route
+from orchestrator.history.routes import FibEntry, Interface, Path, Route
 
-FORMAT = 1
+FORMAT = 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +28,8 @@ class Header:
     prefixes: tuple[str, ...]
     wires: tuple[Wire, ...] = ()
     lockstep: float = 0.0  # the seconds between deliveries of routing messages, if they were held
+    sealed: bool = False  # nobody is there but these routers, on these wires
+    sources: dict[str, tuple[str, ...]] = field(default_factory=dict)  # by router: whence its traffic comes
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,9 +39,13 @@ class Situation:
     reach: tuple[str, ...]
     required: tuple[tuple[str, str], ...] = ()  # adjacencies, as router and name
     disturbed: tuple[tuple[str, str], ...] = ()  # those that the step itself may reset
+    optional: tuple[tuple[str, str], ...] = ()  # those that raw lines may keep down
+    short_timers: tuple[tuple[str, str], ...] = ()  # optional ones that even a brief stall may reset
     down: tuple[str, ...] = ()
     cut: tuple[int, ...] = ()  # positions in Header.wires
-    excuse_cut_off: bool = False  # routers with no physical path to an origin need no route
+    failed_routers: tuple[str, ...] = ()  # those of `down` that `each_failure` took down
+    failed_wires: tuple[int, ...] = ()  # and those of `cut`
+    excuse_cut_off: bool = False  # only in format 1, where it stood for the two above
     distances: dict[str, dict[str, int]] = field(default_factory=dict)  # by router; instance, ebgp or ibgp
     redistributions: tuple[tuple[str, str, str], ...] = ()  # router, source, target
     fib_only: tuple[str, ...] = ()  # routers whose daemons cannot be read
@@ -52,6 +58,26 @@ class FibChanged:
     prefix: str
     entry: FibEntry | None
     event: Literal["fib"] = "fib"
+
+
+@dataclass(frozen=True, slots=True)
+class ConditionalRouteChanged:
+    """A kernel route that holds only for some packets."""
+
+    t: float
+    router: str
+    prefix: str
+    condition: str  # "from PREFIX" or "tos VALUE"
+    entry: FibEntry | None
+    event: Literal["conditional-route"] = "conditional-route"
+
+
+@dataclass(frozen=True, slots=True)
+class InterfacesChanged:
+    t: float
+    router: str
+    interfaces: dict[str, Interface]
+    event: Literal["interfaces"] = "interfaces"
 
 
 @dataclass(frozen=True, slots=True)
@@ -163,6 +189,7 @@ class Checkpoint:
     t: float
     patience: Patience
     final: bool
+    no_path: tuple[tuple[str, str], ...] = ()  # BGP sessions whose ends have no route to each other
     event: Literal["checkpoint"] = "checkpoint"
 
 
@@ -177,6 +204,19 @@ class Probed:
     forwarded: dict[str, int]
     expired: dict[str, int]
     event: Literal["probe"] = "probe"
+
+
+@dataclass(frozen=True, slots=True)
+class Delivered:
+    """Real packets sent to one part of a prefix after the last checkpoint, and how many got to an origin."""
+
+    t: float
+    prefix: str
+    block: str
+    address: str
+    sent: dict[str, int]  # by sender
+    arrived: dict[str, int]
+    event: Literal["delivery"] = "delivery"
 
 
 @dataclass(frozen=True, slots=True)
@@ -208,6 +248,8 @@ class Finished:
 
 Event = (
     FibChanged
+    | ConditionalRouteChanged
+    | InterfacesChanged
     | RibChanged
     | TableChanged
     | Churned
@@ -220,6 +262,7 @@ Event = (
     | StepTookEffect
     | Checkpoint
     | Probed
+    | Delivered
     | Noted
     | Stopped
     | Finished

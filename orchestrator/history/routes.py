@@ -14,10 +14,24 @@ class Hop:
 class FibEntry:
     action: Literal["forward", "attached", "drop"]
     hops: tuple[Hop, ...] = ()
+    gateways: tuple[str, ...] = ()  # one per hop; empty where the destination is taken to be on the link
+    linkdown: tuple[str, ...] = ()  # interfaces that the kernel goes on using, though they have no carrier
+    local: bool = False  # attached, as the router's own address
 
     @property
     def next_hops(self) -> tuple[str, ...]:
         return tuple(sorted({hop.router for hop in self.hops}))
+
+
+@dataclass(frozen=True, slots=True)
+class Interface:
+    """What decides, beside the routes, whether a packet crosses a link."""
+
+    addresses: frozenset[str] = frozenset()
+    forwards: tuple[int, ...] = (4, 6)  # the IP versions whose packets are passed on when they come in here
+    proxy_arp: bool = False
+    arp: bool = True  # False on a tunnel, which asks for no neighbour's address
+    static_neighbours: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True, slots=True)

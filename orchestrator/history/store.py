@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Annotated
@@ -10,7 +10,7 @@ from typing import Annotated
 from pydantic import Field, TypeAdapter, ValidationError
 
 from orchestrator.errors import BadInput
-from orchestrator.history.events import FORMAT, Event, Header
+from orchestrator.history.events import FORMAT, Event, Header, StepStarted
 
 FILE_NAME = "history.jsonl"
 
@@ -59,11 +59,18 @@ class _SavedEvents:
                 if not line.endswith(b"\n"):
                     return  # the run was cut short in mid-write
                 try:
-                    yield codec.validate_json(line)
+                    yield _migrated(codec.validate_json(line))
                 except ValidationError as error:
                     raise BadInput(
                         f"{self.path}:{number}: damaged event: {error.errors()[0]['msg']}"
                     ) from None
+
+
+def _migrated(event: Event) -> Event:
+    """Format 1 says only that a trial has a failure, so all that is down is taken for that failure."""
+    if isinstance(event, StepStarted) and (old := event.situation).excuse_cut_off:
+        return replace(event, situation=replace(old, failed_routers=old.down, failed_wires=old.cut))
+    return event
 
 
 def read_history(folder: Path) -> History | None:
@@ -77,7 +84,7 @@ def read_history(folder: Path) -> History | None:
     if not first.endswith(b"\n"):
         return None
     try:
-        if (found := json.loads(first)["format"]) != FORMAT:
+        if (found := json.loads(first)["format"]) not in range(1, FORMAT + 1):
             raise BadInput(f"{path}:1: history format {found} needs a newer flaplab; this one reads {FORMAT}")
         return History(_codecs()[0].validate_json(first), _SavedEvents(path))
     except (ValueError, KeyError, TypeError):

@@ -37,13 +37,13 @@ class Lockstep:
         self,
         network: Network,
         clock: Clock,
-        packet_socket: Callable[[str], Awaitable[socket.socket]],
+        open_socket: Callable[[str, int, int, int], Awaitable[socket.socket]],
         outlives: bool,
     ) -> None:
         """`outlives` says that the lab goes on afterwards, when nobody would deliver its messages."""
         self._network = network
         self._clock = clock
-        self._packet_socket = packet_socket
+        self._open_socket = open_socket
         self._outlives = outlives
         self._seconds = network.scenario.lockstep or 0
         self._gates: dict[str, Gate] = {}
@@ -70,7 +70,8 @@ class Lockstep:
         async def install(site: Site) -> None:
             cables = self._network.nodes[site.name].cables
             interfaces = [cable.seen_from(site.name)[0].interface for cable in cables]
-            self._gates[site.name] = Gate(site, interfaces, await self._packet_socket(site.name))
+            packets = await self._open_socket(site.name, socket.AF_PACKET, socket.SOCK_RAW, 0)
+            self._gates[site.name] = Gate(site, interfaces, packets)
             await self._gates[site.name].install()
 
         if self._seconds:

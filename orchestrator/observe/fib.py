@@ -1,18 +1,16 @@
 """Follows a router's FIB by kernel events, which show even the briefest change."""
 
 import asyncio
-from dataclasses import replace
 
 from orchestrator.errors import ContactLost
-from orchestrator.history.events import FibChanged
-from orchestrator.history.routes import FibEntry
+from orchestrator.history.events import ConditionalRouteChanged, FibChanged, InterfacesChanged
 from orchestrator.observe.addressing import Addressing, Scope
-from orchestrator.observe.iproute import KernelRoute, parse_route
+from orchestrator.observe.iproute import DUMP, KernelRoute, parse_dump, parse_route
+from orchestrator.observe.kernel_routes import entry_in_use, with_event
 from orchestrator.observe.recorder import Recorder
 from orchestrator.observe.transport import Channel, Transport
 
-_MONITOR = ("ip", "-o", "monitor", "label", "route", "link", "address", "nexthop")
-_DUMP = ("ip", "-o", "route", "show", "table", "all")
+_MONITOR = ("ip", "-o", "monitor", "label", "route", "link", "address", "nexthop", "netconf")
 _CHANNEL = "fib"
 RETRY_SECONDS = 0.1
 _SETTLE_SECONDS = 0.02
@@ -28,8 +26,8 @@ class FibWatcher:
         self._scope = scope
         self._addressing = addressing
         self._recorder = recorder
-        self._routes: dict[str, dict[tuple[int, str], KernelRoute]] = {}
-        self._heard_during_dump: set[str] = set()
+        self._routes: dict[tuple[str, str], list[KernelRoute]] = {}  # by key, in the kernel's order
+        self._heard_during_dump: set[tuple[str, str]] = set()
         self._stale = asyncio.Event()
         self._dumping = asyncio.Lock()
         self._listening = False
@@ -51,20 +49,23 @@ class FibWatcher:
             self._heard_during_dump.clear()
             was_listening = self._listening
             try:
-                dump = await self._transport.run(_DUMP)
+                dump = await self._transport.run(["ip", "-o", "-batch", "-"], DUMP)
                 if dump.status != 0:
                     raise ContactLost(f"'ip route' failed: {dump.output.strip()}")
-                routes = [parse_route(line, self._scope) for line in dump.output.splitlines()]
+                routes, interfaces = parse_dump(dump.output, self._scope)
             except ContactLost as error:
                 self._recorder.lost(self._router, _CHANNEL, str(error))
                 self._stale.set()
                 return
-            fresh: dict[str, dict[tuple[int, str], KernelRoute]] = {}
-            for route in filter(None, routes):
-                fresh.setdefault(route.prefix, {}).setdefault(route.key, route)
-            for prefix in (fresh.keys() | self._routes.keys()) - self._heard_during_dump:
-                self._routes[prefix] = fresh.get(prefix, {})
-                self._publish(prefix)
+            fresh: dict[tuple[str, str], list[KernelRoute]] = {}
+            for route in routes:
+                fresh.setdefault(route.key, []).append(route)
+            for key in (fresh.keys() | self._routes.keys()) - self._heard_during_dump:
+                if fresh.get(key, []) != self._routes.get(key):
+                    self._routes[key] = fresh.get(key, [])
+                    self._publish(*key)
+            if interfaces != self._recorder.replay.interfaces.get(self._router):
+                self._recorder.add(InterfacesChanged(self._recorder.clock.now(), self._router, interfaces))
             if was_listening and self._listening:
                 self._recorder.regained(self._router, _CHANNEL)
 
@@ -93,15 +94,15 @@ class FibWatcher:
         label, _, rest = line.partition("]")
         text = rest.removeprefix("Deleted ")
         if label == "[ROUTE":
-            if route := parse_route(text, self._scope):
-                self._apply(route, deleted=text != rest)
+            try:
+                if route := parse_route(text, self._scope):
+                    self._apply(route, deleted=text != rest)
+            except ContactLost as error:
+                self._recorder.lost(self._router, _CHANNEL, str(error))
+                self._stale.set()
         elif label == "[NEXTHOP":
             nexthop_id = text.split()[1]
-            if any(
-                route.nexthop_id == nexthop_id
-                for routes in self._routes.values()
-                for route in routes.values()
-            ):
+            if any(route.nexthop_id == nexthop_id for routes in self._routes.values() for route in routes):
                 self._stale.set()
         elif line.strip():
             if not line.startswith("["):  # such as an overrun of the netlink buffer
@@ -109,26 +110,20 @@ class FibWatcher:
             self._stale.set()
 
     def _apply(self, route: KernelRoute, deleted: bool) -> None:
-        routes = self._routes.setdefault(route.prefix, {})
-        known = routes.pop(route.key, None)
-        if not deleted:
-            routes[route.key] = route
-        elif (
-            known and route.hops and known.hops - route.hops and ":" in route.prefix and not route.nexthop_id
-        ):
-            routes[route.key] = replace(known, hops=known.hops - route.hops)  # IPv6 deletes branch by branch
-        self._heard_during_dump.add(route.prefix)
+        self._heard_during_dump.add(route.key)
         self.changed.set()  # even where the hops stay: another protocol may have taken over
-        self._publish(route.prefix)
+        if (routes := with_event(self._routes.get(route.key, []), route, deleted)) is None:
+            self._stale.set()
+        else:
+            self._routes[route.key] = routes
+            self._publish(*route.key)
 
-    def _publish(self, prefix: str) -> None:
-        entry = None
-        if routes := self._routes[prefix]:
-            best = routes[min(routes)]
-            hops = (self._addressing.hop(self._router, *hop) for hop in best.hops if best.action == "forward")
-            entry = FibEntry(best.action, tuple(sorted(hops)))
-            if any(self._addressing.is_management(self._router, interface) for interface, _ in best.hops):
-                entry = None
-        if entry != self._recorder.replay.fib[self._router].get(prefix):
-            self._recorder.add(FibChanged(self._recorder.clock.now(), self._router, prefix, entry))
+    def _publish(self, prefix: str, condition: str) -> None:
+        router, replay, now = self._router, self._recorder.replay, self._recorder.clock.now()
+        entry = entry_in_use(self._routes[prefix, condition], router, self._addressing)
+        if condition:
+            if entry != replay.conditional[router].get(prefix, {}).get(condition):
+                self._recorder.add(ConditionalRouteChanged(now, router, prefix, condition, entry))
+        elif entry != replay.fib[router].get(prefix):
+            self._recorder.add(FibChanged(now, router, prefix, entry))
             self.changed.set()

@@ -10,6 +10,7 @@ from orchestrator.scenario.steps import Step, single_steps
 Adjacency = tuple[str, str]
 
 _IPV6_NAMES = {"ospf": "ospf6", "rip": "ripng"}
+_MOVE_PATHS = ("link_down", "link_up", "router_down", "router_up", "distance", "stop_redistribute")
 
 
 def igp_adjacency(protocol: str, version: int, interface: str) -> str:
@@ -39,12 +40,26 @@ def disturbed(network: Network, step: Step) -> set[Adjacency]:
     """Those that the step may reset on the way, although they are required before and after it."""
     steps = list(single_steps([step]))
     commanded = {inner.command.at for inner in steps if inner.command}
-    paths_move = commanded or any(
-        s.link_down or s.link_up or s.router_down or s.router_up or s.distance for s in steps
-    )
-    cables = (cable for cable in network.cables if commanded & set(cable.routers))
-    peerings = (p for p in network.peerings if commanded & set(p.routers) or (paths_move and p.cable is None))
+    paths_move = any(inner.kind in _MOVE_PATHS for inner in steps)
+    over_loopbacks = (peering for peering in network.peerings if paths_move and peering.cable is None)
+    return at_routers(network, commanded) | set(_ends(network, (), over_loopbacks))
+
+
+def at_routers(network: Network, routers: set[str]) -> set[Adjacency]:
+    """Both ends of all that these routers have, and the sessions that may run through them."""
+    cables = (cable for cable in network.cables if routers & set(cable.routers))
+    peerings = (p for p in network.peerings if routers & set(p.routers) or (routers and p.cable is None))
     return set(_ends(network, cables, peerings))
+
+
+def by_routers(network: Network) -> Iterator[tuple[tuple[str, str], set[Adjacency]]]:
+    """The two routers of each link and session, with its adjacencies."""
+    yield from ((cable.routers, set(_ends(network, [cable], ()))) for cable in network.cables)
+    yield from ((peering.routers, set(_ends(network, (), [peering]))) for peering in network.peerings)
+
+
+def session_ends(network: Network, peering: Peering, version: int) -> set[Adjacency]:
+    return {(r, bgp_adjacency(network.session_addresses(peering, r, version)[1])) for r in peering.routers}
 
 
 def islands_of(cables: Iterable[Cable]) -> dict[str, set[str]]:
@@ -67,6 +82,5 @@ def _ends(network: Network, cables: Iterable[Cable], peerings: Iterable[Peering]
                     (port.router, igp_adjacency(protocol, v, port.interface)) for v in network.ip_versions
                 )
     for peering in peerings:
-        for router in peering.routers:
-            for version in network.ip_versions:
-                yield router, bgp_adjacency(network.session_addresses(peering, router, version)[1])
+        for version in network.ip_versions:
+            yield from session_ends(network, peering, version)

@@ -13,6 +13,7 @@ from orchestrator.detect.findings import Blackhole, DaemonCrash, Finding, Loop, 
 from orchestrator.phrases import listed
 from orchestrator.report.wording import (
     choice_words,
+    drop_words,
     endings,
     failures_behind,
     name_of,
@@ -60,9 +61,7 @@ def _body(result: Result) -> Iterator[RenderableType]:
     if result.reason:
         yield plain(result.reason)
     if has_verdict(result) and not result.findings:
-        yield plain(
-            f"No finding: routes settled and stayed still for {result.trials[0].window:.0f} protocol seconds."
-        )
+        yield plain(_no_finding(result))
     for finding in result.findings[:_MOST_FINDINGS]:
         yield Text.assemble("\n", (f"{finding.kind}: ", "bold"), plain(finding.summary))
         yield Padding(Group(*_when(result, finding), *_evidence(finding)), (0, 0, 0, 2), expand=False)
@@ -89,6 +88,13 @@ def _body(result: Result) -> Iterator[RenderableType]:
     yield from _clock(result)
     yield from _claim(result)
     yield from _expectations(result)
+
+
+def _no_finding(result: Result) -> str:
+    still = f"stayed still for {result.trials[0].window:.0f} protocol seconds"
+    if any(note.kind == "many-changes" for note in result.notes):
+        return f"No finding, but routes changed very often before they {still}."
+    return f"No finding: routes settled and {still}."
 
 
 def _prediction(result: Result) -> Iterator[RenderableType]:
@@ -134,7 +140,9 @@ def _clock(result: Result) -> Iterator[RenderableType]:
         slowest = min(trial.speed for trial in repeated)
         yield plain(f"\n{len(repeated)} trial(s) had to be run again, the slowest at {slowest:g}x.", "dim")
     if result.confirmation and result.confirmation.confirmed:
-        periods = [f"{f.period:.1f} s" for f in result.confirmation.findings if isinstance(f, Oscillation)]
+        periods = [
+            f"{f.period:.1f} s" for f in result.confirmation.findings if f.kind == "oscillation" and f.period
+        ]
         yield plain(
             "\nConfirmed in real time" + (f", with a period of {listed(periods)}." if periods else ".")
         )
@@ -185,8 +193,7 @@ def _evidence(finding: Finding) -> Iterator[RenderableType]:
             yield plain(probe_words(finding))
         case Blackhole():
             rows = (
-                (router, " → ".join(drop.path), f"{drop.at}: {drop.why}")
-                for router, drop in finding.drops.items()
+                (router, " → ".join(drop.path), drop_words(drop)) for router, drop in finding.drops.items()
             )
             yield _table(("from", "path", "dropped at"), rows)
         case Oscillation():

@@ -4,6 +4,7 @@ from orchestrator.detect.findings import (
     Blackhole,
     Choice,
     DaemonCrash,
+    Drop,
     Finding,
     Loop,
     OrderDependence,
@@ -47,6 +48,8 @@ def verdict(result: Result) -> str:
         return result.findings[0].summary
     if result.backend == WATCHED:  # which judges black holes only when asked to
         return "The routes are steady, and nothing was found."
+    if any(note.kind == "many-changes" for note in result.notes):
+        return "The routes change very often, and then settle with no loop or black hole."
     return "The routes settle, with no flap, loop or black hole."
 
 
@@ -116,6 +119,10 @@ def why_chosen(choice: Choice) -> str:
     return ", ".join([*parts, *([f"route {choice.route}"] if choice.route else [])])
 
 
+def drop_words(drop: Drop) -> str:
+    return f"{drop.at}: {drop.why}" + (f" ({why_chosen(drop.choice)})" if drop.choice else "")
+
+
 def probe_words(loop: Loop) -> str:
     if loop.probe is None:
         return "Read from the FIBs; no probe was sent."
@@ -128,6 +135,8 @@ def probe_words(loop: Loop) -> str:
 
 def period_words(flap: Oscillation) -> str:
     """With no full stop: the caller goes on to the count of changes."""
+    if flap.sampled:
+        return "These are samples, not a period: the route changes between any two polls"
     period = f"{flap.period:.{period_decimals(flap.period)}f}"
     return f"Then it starts over. Period {period} protocol seconds, measured at {flap.speed:g}x"
 
@@ -153,6 +162,9 @@ def _seen(finding: Finding) -> str:
                 "no route": "no protocol gives {} a usable route",
                 "discard route": "{} has a route that discards it",
                 "not an origin": "{} takes it for a neighbour's address but does not hold the prefix",
+                "link down": "{} sends it to a link that is down",
+                "nobody answers": "nobody answers for the next hop of {}",
+                "forwarding off": "forwarding is turned off at {}",
             }
             places = {drop.at: drop.why for drop in finding.drops.values()}
             clauses = [

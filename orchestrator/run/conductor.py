@@ -5,11 +5,9 @@ import time
 from collections.abc import Awaitable, Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import reduce
-from itertools import islice
 from operator import or_
 
-from orchestrator.detect.forwarding import ForwardingPlane
-from orchestrator.detect.loops import find_loops
+from orchestrator.backends.lab import OpenSocket
 from orchestrator.errors import BadInput, ConfigRefused
 from orchestrator.history.events import (
     Checkpoint,
@@ -23,15 +21,17 @@ from orchestrator.history.events import (
 from orchestrator.lockstep.rounds import Lockstep
 from orchestrator.observe.observer import GiveUp, Observer, for_each
 from orchestrator.plan import adjacencies
+from orchestrator.plan.adjacencies import Adjacency
 from orchestrator.plan.describe import describe
 from orchestrator.plan.network import Network
 from orchestrator.plan.router import plan_router
 from orchestrator.plan.schedules import Schedule
 from orchestrator.plan.state import after, initial_state
+from orchestrator.run.adjacency_rules import AdjacencyRules
 from orchestrator.run.effects import awaited_effects
+from orchestrator.run.evidence import send_packets
 from orchestrator.run.layout import situation_of
 from orchestrator.run.pace import cores
-from orchestrator.run.probe import probe_loop
 from orchestrator.run.router_control import RouterControl
 from orchestrator.scenario.steps import Command, Step, single_steps
 from orchestrator.software.family import Site
@@ -41,7 +41,6 @@ SHORTEST_HORIZON = 300.0  # protocol seconds of recurring change before it is ca
 _LULL_REAL_SECONDS, _WINDOW_REAL_SECONDS, _EFFECT_REAL_SECONDS = 0.25, 1.0, 10.0
 _LAST_LOOK_REAL_SECONDS = 5.0
 _RECHECK = 2.0
-_MOST_PROBES = 16
 _ONLY_ADD_ROUTES = ("originate", "static", "redistribute")
 
 
@@ -50,18 +49,20 @@ class Conductor:
         self,
         network: Network,
         sites: Mapping[str, Site],
+        open_socket: OpenSocket,
         observer: Observer,
         lockstep: Lockstep,
         progress: Callable[[str], None],
     ) -> None:
         self._network = network
         self._sites = sites
+        self._open_socket = open_socket
         self._observer = observer
         self._lockstep = lockstep
         self._progress = progress
         self._recorder = observer.recorder
         self._clock = observer.recorder.clock
-        self._state = initial_state(network)
+        self._state = self._unfailed = initial_state(network)
         self._routers = {
             name: RouterControl(site, plan_router(network, self._state, name), observer)
             for name, site in sites.items()
@@ -72,8 +73,7 @@ class Conductor:
         lull = max(timers.lull + journey, _LULL_REAL_SECONDS * speed)
         self._full = Patience(window, max(2 * window, SHORTEST_HORIZON))
         self._brief = Patience(lull, 3 * lull)
-        self._at_the_users_mercy: set[adjacencies.Adjacency] = set()
-        self._excuse_cut_off = False
+        self._rules = AdjacencyRules(network, sites, observer.addressing)
         if timers.reason and timers.window > network.scenario.window:
             self._note(
                 "long-window", (), f"The window is {window:.0f} s, to outlast '{timers.reason.strip()}'."
@@ -102,7 +102,6 @@ class Conductor:
 
         `started` is called when the daemons are running, which ends the costly part.
         """
-        self._excuse_cut_off = bool(schedule.failure)
         await self._start()
         started()
         await self._until_ready()
@@ -115,9 +114,11 @@ class Conductor:
                 continue
             if unsettled:
                 only_added = all(inner.kind in _ONLY_ADD_ROUTES for inner in single_steps([unsettled]))
-                await self._observer.settle(self._brief if only_added else self._full)
+                await (self._observer.settle(self._brief) if only_added else self._settle_fully())
             self._progress(f"step {number} of {len(schedule.steps)}: {describe(step)}")
             if step.wait is None:
+                if number - 1 not in schedule.failures:
+                    self._unfailed = after(self._network, self._unfailed, step)
                 await self._take(step, f"step-{number}", number - 1 in schedule.permuted)
             else:
                 await self._observer.pause(step.wait)
@@ -142,36 +143,29 @@ class Conductor:
 
     async def _until_ready(self) -> None:
         self._progress("waiting for adjacencies")
-        situation = self._situation(set())
-        replay = self._recorder.replay
-
-        def missing() -> Iterable[tuple[str, str]]:
-            absent = (adjacency for adjacency in situation.required if adjacency not in replay.adjacencies)
-            return ((router, f"{router}'s adjacency '{name}' is not up") for router, name in absent)
-
+        awaited = adjacencies.required(self._network, self._state)
         deadline = self._clock.now() + self._effect_allowance() + self._full.window
         while True:
-            await self._until_none(missing, self._observer.refresh_adjacencies, "the lab never came up")
+            awaited = await self._until_up(awaited, "the lab never came up")
             # Loopbacks are still spreading when the last adjacency forms. They may also flap for ever.
             enough = self._clock.now() + self._full.window + self._clock.speed * len(self._routers) / 4
             while self._since_last_stir() < self._brief.window and self._clock.now() < enough:
                 await self._observer.pause(self._brief.window - self._since_last_stir())
             await self._observer.refresh()
-            if not any(missing()):
+            if awaited <= self._recorder.replay.adjacencies:
                 break
             if self._clock.now() > deadline:
                 raise GiveUp("the lab never came up: its adjacencies kept falling; use a lower --speed")
-        self._recorder.add(Ready(self._clock.now(), situation))
+        self._recorder.add(Ready(self._clock.now(), self._situation()))
 
     def _since_last_stir(self) -> float:
         return self._clock.now() - max(self._recorder.last_kernel_event, self._recorder.replay.watched_since)
 
     async def _take(self, step: Step, label: str, permuted: bool) -> None:
+        replay = self._recorder.replay
         commands = [inner.command for inner in single_steps([step]) if inner.command]
         before, self._state = self._state, after(self._network, self._state, step)
-        disturbed = adjacencies.disturbed(self._network, step)
-        for command in commands:  # raw lines may shut an adjacency for good
-            self._at_the_users_mercy |= adjacencies.disturbed(self._network, Step(command=command))
+        self._rules.begin_step(step)
         rewired = any(before.carries(cable) != self._state.carries(cable) for cable in self._network.cables)
         candidates = (
             name
@@ -183,7 +177,9 @@ class Conductor:
         plans = ((self._routers[name], plan_router(self._network, self._state, name)) for name in candidates)
         changes = [(router, plan) for router, plan in plans if plan != router.plan]
 
-        situation = self._situation(disturbed)
+        situation = self._situation()
+        # An optional one is waited for only where the step has just made it possible.
+        awaited = set(situation.required) - self._rules.optional.intersection(replay.situation.required)
         self._recorder.add(StepStarted(self._clock.now(), describe(step), situation, permuted))
         async with self._lockstep.one_round():
             await for_each(changes, lambda change: change[0].take_away(change[1]), len(changes))
@@ -194,10 +190,12 @@ class Conductor:
                 at_once.create_task(self._run_commands(commands, label))
 
         def missing() -> Iterable[tuple[str, str]]:
-            return awaited_effects(self._network, self._state, step, self._recorder.replay)
+            return awaited_effects(self._network, self._state, step, replay)
 
         await self._observer.refresh(router.site.name for router, _ in changes)
-        await self._until_none(missing, self._observer.refresh, f"'{describe(step)}' never took effect")
+        failure = f"'{describe(step)}' never took effect"
+        await self._until_none(missing, self._observer.refresh, failure)
+        await self._until_up(awaited, failure)
         self._recorder.add(StepTookEffect(self._clock.now()))
 
     async def _run_commands(self, commands: list[Command], label: str) -> None:
@@ -212,6 +210,28 @@ class Conductor:
                         await router.command(command.lines[router.family.name], label)
 
         await for_each(dict.fromkeys(command.at for command in commands), run_at, len(commands))
+
+    async def _until_up(self, awaited: set[Adjacency], failure: str) -> set[Adjacency]:
+        """Returns those that are up. One that may be down for a reason is given a window."""
+        replay, awaited = self._recorder.replay, set(awaited)
+        patient_until = self._clock.now() + self._full.window
+
+        def missing() -> Iterable[tuple[str, str]]:
+            return (
+                (r, f"{r}'s adjacency '{name}' is not up") for r, name in sorted(awaited - replay.adjacencies)
+            )
+
+        async def refresh(routers: Iterable[str]) -> None:
+            await self._observer.refresh_adjacencies(routers)
+            if self._clock.now() > patient_until and self._since_last_stir() > self._brief.window:
+                await self._rules.look_for_paths(
+                    adjacencies.required(self._network, self._state) - replay.adjacencies
+                )
+            if self._clock.now() > patient_until:
+                awaited.difference_update(self._rules.optional - replay.adjacencies)
+
+        await self._until_none(missing, refresh, failure)
+        return awaited
 
     async def _until_none(
         self,
@@ -231,22 +251,19 @@ class Conductor:
     def _effect_allowance(self) -> float:
         return self._full.window + _EFFECT_REAL_SECONDS * self._clock.speed
 
-    def _situation(self, disturbed: set[adjacencies.Adjacency]) -> Situation:
-        required = adjacencies.required(self._network, self._state) - self._at_the_users_mercy
-        return situation_of(self._network, self._state, required, disturbed, self._excuse_cut_off)
+    def _situation(self) -> Situation:
+        return self._rules.applied_to(situation_of(self._network, self._state, self._unfailed))
+
+    async def _settle_fully(self) -> float:
+        now = await self._observer.settle(self._full)
+        await self._rules.end_window(self._recorder.replay)
+        return now
 
     async def _checkpoint(self, final: bool) -> None:
         self._progress(f"watching for {self._full.window:.0f} s of quiet, or an oscillation")
-        now = await self._observer.settle(self._full)
-        self._recorder.add(Checkpoint(now, self._full, final))
-        replay = self._recorder.replay
-        plane = ForwardingPlane(replay)
-        settled = [
-            prefix for prefix in replay.header.prefixes if replay.trend(prefix, now, self._full) == "quiet"
-        ]
-        loops = (
-            loop for prefix in settled for block in plane.blocks(prefix) for loop in find_loops(replay, block)
-        )
-        for loop in list(islice(loops, _MOST_PROBES)):
-            if probed := await probe_loop(loop, self._sites, self._clock):
-                self._recorder.add(probed)
+        now = await self._settle_fully()
+        checkpoint = Checkpoint(now, self._full, final, tuple(sorted(self._rules.no_path)))
+        self._recorder.add(checkpoint)
+        for routers, summary in self._rules.absences(self._recorder.replay):
+            self._recorder.add(Noted(now, "no-adjacency", routers, summary))
+        await send_packets(checkpoint, self._recorder, self._sites, self._open_socket)

@@ -25,8 +25,6 @@ def awaited_effects(network: Network, state: State, step: Step, replay: Replay) 
                         change.at,
                         f"{change.at} keeps the old distance on its {change.of} route to {prefix}",
                     )
-    for router, name in replay.missing_adjacencies():
-        yield router, f"{router}'s adjacency '{name}' is not up"
 
 
 def _follows_tag(network: Network, source: str) -> bool:

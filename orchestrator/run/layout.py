@@ -1,10 +1,8 @@
 """What the pollers and detectors may know of a network: its wiring, and nothing of its story."""
 
-from collections.abc import Set
-
 from orchestrator.history.events import FORMAT, Header, Situation, Wire
 from orchestrator.observe.addressing import Addressing, Scope
-from orchestrator.plan.adjacencies import Adjacency
+from orchestrator.plan import adjacencies
 from orchestrator.plan.network import Network
 from orchestrator.plan.state import State
 from orchestrator.scenario.values import BGP, LAB_ADDRESSES
@@ -16,7 +14,9 @@ def header_of(network: Network, speed: float) -> Header:
         a, b = cable.ends
         wires.append(Wire(a.router, a.interface, b.router, b.interface, cable.instance, cable.cost))
     prefixes = tuple(map(str, network.scenario.prefixes.values()))
-    return Header(FORMAT, speed, tuple(network.nodes), prefixes, tuple(wires), network.scenario.lockstep or 0)
+    sources = {name: tuple(map(str, node.loopbacks.values())) for name, node in network.nodes.items()}
+    lockstep = network.scenario.lockstep or 0
+    return Header(FORMAT, speed, tuple(network.nodes), prefixes, tuple(wires), lockstep, True, sources)
 
 
 def scope_of(network: Network) -> Scope:
@@ -36,9 +36,8 @@ def addressing_of(network: Network) -> Addressing:
     return addressing
 
 
-def situation_of(
-    network: Network, state: State, required: Set[Adjacency], disturbed: Set[Adjacency], excuse_cut_off: bool
-) -> Situation:
+def situation_of(network: Network, state: State, unfailed: State) -> Situation:
+    """`unfailed` is the state without the failures of `each_failure`."""
     reach = network.scenario.reach
     distances = {}
     for name, router in state.routers.items():
@@ -52,11 +51,13 @@ def situation_of(
     )
     return Situation(
         reach=tuple(network.nodes if reach is None else dict.fromkeys(reach)),
-        required=tuple(sorted(required)),
-        disturbed=tuple(sorted(disturbed)),
+        required=tuple(sorted(adjacencies.required(network, state))),
         down=tuple(name for name, router in state.routers.items() if not router.up),
         cut=tuple(sorted(state.cut_cables)),
-        excuse_cut_off=excuse_cut_off,
+        failed_routers=tuple(
+            n for n, router in state.routers.items() if unfailed.routers[n].up and not router.up
+        ),
+        failed_wires=tuple(sorted(state.cut_cables - unfailed.cut_cables)),
         distances=distances,
         redistributions=tuple(dict.fromkeys(redistributions)),
     )

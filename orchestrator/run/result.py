@@ -43,6 +43,7 @@ class TrialResult(Record):
     order: tuple[str, ...] = ()
     failure: str = ""
     repeat: int = 1
+    packets: int = 0  # real ones that confirmed the FIBs by arriving
     window: float = 0.0
     seconds: float = 0.0
     worst_lag: float = 0.0

@@ -125,7 +125,7 @@ async def _run(
         async with (
             backend(trial.backend)(spec) as lab,
             _keeping(trial, spec, lab, recorder),
-            Lockstep(network, recorder.clock, lab.packet_socket, outlives=trial.keep) as lockstep,
+            Lockstep(network, recorder.clock, lab.open_socket, outlives=trial.keep) as lockstep,
             asyncio.TaskGroup() as pollers,
         ):
             _note_limits(trial, lab, recorder)
@@ -134,7 +134,7 @@ async def _run(
                 node.name: Site(node.name, node.software, lab[node.name], node.folder) for node in spec.nodes
             }
             await for_each(sites.values() if trial.pcap else (), start_capture)
-            conductor = Conductor(network, sites, observer, lockstep, progress)
+            conductor = Conductor(network, sites, lab.open_socket, observer, lockstep, progress)
             await (conductor.conduct if trial.judged else conductor.play)(trial.schedule, started)
             if trial.hold:
                 await trial.hold(sites, observer)

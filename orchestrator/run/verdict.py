@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from orchestrator.detect.findings import Finding, Note
+from orchestrator.detect.findings import Blackhole, Finding, Loop, Note
 from orchestrator.detect.judge import Judgement
 from orchestrator.detect.order import find_races
 from orchestrator.run import confirm
@@ -183,8 +183,9 @@ def _merged(by_trial: Iterable[tuple[int, Sequence[Finding]]]) -> list[Finding]:
     for number, findings in by_trial:
         for finding in findings:
             who = getattr(finding, "daemon", ""), () if finding.kind == "oscillation" else finding.routers
-            first = merged.get(key := (finding.kind, finding.prefix, who), finding)
-            merged[key] = first.model_copy(update={"trials": (*first.trials, number)})
+            part = (finding.within, finding.without) if isinstance(finding, Loop | Blackhole) else ()
+            first = merged.get(key := (finding.kind, finding.prefix, who, part), finding)
+            merged[key] = first.model_copy(update={"trials": tuple(dict.fromkeys((*first.trials, number)))})
     return list(merged.values())
 
 
@@ -213,6 +214,7 @@ def _trial_result(folder: Path, trial: PlannedTrial, judgement: Judgement) -> Tr
         order=trial.order,
         failure=trial.failure,
         repeat=trial.repeat,
+        packets=judgement.packets,
         window=judgement.window,
         seconds=judgement.seconds,
         worst_lag=judgement.worst_lag,

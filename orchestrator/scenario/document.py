@@ -104,7 +104,7 @@ def read_document(path: Path, problems: list[Problem]) -> Table:
         raise BadInput(f"{path}: cannot be read: {error.strerror}") from None
     if len(raw) > limits.FILE_BYTES:
         raise refuse(Place(str(path), 1), f"the file is larger than the limit of {limits.FILE_BYTES} bytes")
-    return parse_document(_decode(raw, str(path)), str(path), problems)
+    return parse_document(decode(raw, str(path)), str(path), problems)
 
 
 def parse_document(text: str, file: str, problems: list[Problem]) -> Table:
@@ -124,7 +124,7 @@ def parse_document(text: str, file: str, problems: list[Problem]) -> Table:
     return document
 
 
-def _decode(raw: bytes, file: str) -> str:
+def decode(raw: bytes, file: str) -> str:
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS if raw.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and b"\0" in raw[:2]:
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"

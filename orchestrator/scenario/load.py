@@ -116,7 +116,7 @@ def _resolve(document: Table, path: Path, problems: list[Problem]) -> list[Scena
         stem = os.fsencode(path.stem).decode(errors="replace")  # the same in any locale
         document[Text("name").at(document.place)] = Text(stem).at(document.place)
     try:
-        variants = _variants(_inherit(document, [path], problems))
+        variants = _variants(inherit(document, [path], problems))
         expander = Expander(problems)
         scenarios = [validate(expander.expand(variant), problems) for variant in variants]
     except ScenarioError as error:
@@ -126,7 +126,7 @@ def _resolve(document: Table, path: Path, problems: list[Problem]) -> list[Scena
     return [scenario for scenario in scenarios if scenario]
 
 
-def _inherit(document: Table, chain: list[Path], problems: list[Problem]) -> Table:
+def inherit(document: Table, chain: list[Path], problems: list[Problem]) -> Table:
     place, _ = locate(document, ["extends"])
     reference = document.pop("extends", None)
     if reference is None:
@@ -138,7 +138,7 @@ def _inherit(document: Table, chain: list[Path], problems: list[Problem]) -> Tab
         raise refuse(place, "'extends' makes a cycle: " + " -> ".join(file.name for file in [*chain, parent]))
     if len(chain) > limits.EXTENDS_DEPTH:
         raise refuse(place, f"'extends' goes deeper than the limit of {limits.EXTENDS_DEPTH} files")
-    base = _inherit(read_document(parent, problems), [*chain, parent], problems)
+    base = inherit(read_document(parent, problems), [*chain, parent], problems)
     base.pop("abstract", None)
     return merge(base, document)
 

@@ -103,7 +103,10 @@ async def _watch(
         folder = claim_run_folder(out, targets.name)
         write_manifest(folder, Manifest(cases=(_case(survey, wanted),)))
         (folder / _TRIAL).mkdir()
-        header = ev.Header(ev.FORMAT, 1, tuple(survey.kernels), survey.scope.prefixes, survey.wires)
+        sources = {name: kernel.sources for name, kernel in survey.kernels.items()}
+        header = ev.Header(
+            ev.FORMAT, 1, tuple(survey.kernels), survey.scope.prefixes, survey.wires, sources=sources
+        )
         recorder = Recorder(header, stack.enter_context(closing(HistoryWriter(folder / _TRIAL, header))))
         for kind, routers, summary in _limits(survey, wanted, patience.window, safe):
             recorder.add(ev.Noted(0, kind, routers, summary))
@@ -181,10 +184,8 @@ async def _observe(
 
 def _sending_out(recorder: Recorder) -> tuple[str, ...]:
     plane = ForwardingPlane(recorder.replay)
-    matches = (plane.of(prefix).matches for prefix in recorder.replay.header.prefixes)
-    return tuple(
-        sorted({router for each in matches for router, (_, entry) in each.items() if "" in entry.next_hops})
-    )
+    blocks = (block for prefix in recorder.replay.header.prefixes for block in plane.blocks(prefix))
+    return tuple(sorted({router for block in blocks for router in block.unknown}))
 
 
 def _limits(

@@ -33,6 +33,16 @@ class Kernel:
     neighbours: list[tuple[str, str, str]] = field(default_factory=list)  # interface, address, MAC
     prefixes: set[str] = field(default_factory=set)
 
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """The address that its own IPv6 traffic is taken to come from: the loopback's, if it has one."""
+        own = [
+            (port != "lo", address)
+            for port, address, net in self.addresses
+            if net.version == 6 and not net.is_link_local
+        ]
+        return (min(own)[1],) if own else ()
+
 
 async def read_kernel(transport: Transport, management: str) -> Kernel:
     answers = []

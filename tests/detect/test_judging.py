@@ -67,7 +67,7 @@ def test_a_flap_that_has_only_just_stopped_is_undecided():
 
 
 def test_a_pause_as_long_as_the_last_ones_is_not_quiet():
-    assert judged(flap(70, 290), 280 + 90).doubts
+    assert "had neither stayed quiet" in judged(flap(70, 290), 280 + 90).doubts[0]
 
 
 def test_counting_to_infinity_is_no_oscillation_though_next_hops_recur():
@@ -91,7 +91,7 @@ def test_a_flap_of_the_best_path_alone_is_an_oscillation():
 
 def test_unseen_churn_ends_quiet_but_proves_nothing():
     judgement = judged([ev.Churned(t, "A", P) for t in range(1, 900, 5)], 900)
-    assert judgement.doubts
+    assert "had neither stayed quiet" in judgement.doubts[0]
     assert judgement.final[P].findings == []
 
 
@@ -147,3 +147,52 @@ def test_note_on_a_rib_that_the_fib_does_not_follow():
 def test_a_passing_loop_is_a_note_unless_it_could_be_the_order_of_reading(seconds, expected):
     events = [fib(1, "A", "B"), fib(2, "B", "A"), fib(2 + seconds, "B", "O"), fib(6, "A", "O")]
     assert notes(judged(events, 100)) == expected
+
+
+@pytest.mark.parametrize(
+    ("events", "arrived", "doubt"),
+    [
+        ([], 4, None),
+        ([], 3, "the FIBs lead from A to 198.51.100.1, but real packets did not arrive"),
+        ([fib(1, "A", None)], 0, None),
+        ([fib(1, "A", None)], 1, "the FIBs show no way from A to 198.51.100.1, but real packets arrived"),
+    ],
+)
+def test_packets_that_contradict_the_fibs_leave_no_verdict(events, arrived, doubt):
+    packets = ev.Delivered(101, P, P, "198.51.100.1", {"A": 4}, {"A": arrived})
+    end = [ev.Checkpoint(100, PATIENCE, final=True), packets, ev.Finished(102)]
+    doubts = judged([*events, *end], 0, finished=False).doubts
+    assert [text.partition(";")[0] for text in doubts] == ([doubt] if doubt else [])
+
+
+def test_a_storm_that_ends_is_noted_with_its_count_and_duration():
+    judgement = judged(flap(1, 101), 400)
+    (note,) = (note for note in judgement.final[P].notes if note.kind == "many-changes")
+    assert (kinds(judgement), note.routers) == ([], ("A",))
+    assert note.summary.startswith("The route changed 103 times in 100.0 s")
+
+
+def best_paths(every):
+    paths = [(Path(best=True, local=False, peer=peer, exit="O"),) for peer in "OB"]
+    return [ev.TableChanged(t, "A", "bgp", P, paths[t // every % 2]) for t in range(every, 600, every)]
+
+
+@pytest.mark.parametrize(
+    ("events", "period"),
+    [(best_paths(15), 30), (best_paths(3), 0), ([*best_paths(15), ev.Churned(550, "A", P)], 0)],
+    ids=["slow", "as-fast-as-the-polls", "the-counter-shows-more"],
+)
+def test_no_period_is_made_of_samples(events, period):
+    (finding,) = judged(events, 600).final[P].findings
+    assert (finding.period, finding.sampled, "about every" in finding.summary) == (
+        period,
+        not period,
+        bool(period),
+    )
+
+
+def test_a_black_hole_that_stands_beside_a_flap_is_reported_and_one_in_passing_is_not():
+    passing = [fib(t, "A", "O" if t % 20 else None) for t in range(10, 900, 10)]
+    assert kinds(judged(passing, 900)) == ["oscillation"]
+    _, hole = judged([*passing, fib(1, "B", None)], 900).final[P].findings
+    assert (hole.kind, hole.routers) == ("blackhole", ("B",))

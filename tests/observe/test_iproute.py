@@ -33,7 +33,7 @@ ECMP = "\\\tnexthop via 100.64.0.1 dev eth1 weight 1 \\\tnexthop via 100.64.0.5 
         (
             "local 192.0.2.1 dev stub0 table local proto kernel scope host",
             "192.0.2.1/32",
-            "attached",
+            "local",
             ["stub0"],
         ),
         ("blackhole 198.51.0.0/16 proto static metric 20", "198.51.0.0/16", "drop", []),
@@ -43,7 +43,11 @@ ECMP = "\\\tnexthop via 100.64.0.1 dev eth1 weight 1 \\\tnexthop via 100.64.0.5 
 )
 def test_a_route_that_matters(line, prefix, action, interfaces):
     route = parse_route(line, SCOPE)
-    assert (route.prefix, route.action, sorted(hop[0] for hop in route.hops)) == (prefix, action, interfaces)
+    assert (route.prefix, route.kind, sorted(hop.interface for hop in route.hops if not hop.dead)) == (
+        prefix,
+        action,
+        interfaces,
+    )
 
 
 @pytest.mark.parametrize(
@@ -52,7 +56,7 @@ def test_a_route_that_matters(line, prefix, action, interfaces):
         "100.64.0.0/30 dev eth1 proto kernel scope link",
         "203.0.113.0/24 via 100.64.0.1 dev eth1",
         "198.51.100.0/24 via 100.64.0.1 dev eth1 table 7",
-        "local 198.51.100.1 dev stub0 table local proto kernel scope host",
+        "local 100.64.0.1 dev eth1 table local proto kernel scope host",
         "broadcast 198.51.100.255 dev stub0 table local proto kernel scope link",
     ],
 )

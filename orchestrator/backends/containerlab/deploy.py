@@ -10,7 +10,7 @@ from orchestrator.backends.containerlab import resources, tool
 from orchestrator.backends.containerlab.access import await_server, grant_access
 from orchestrator.backends.containerlab.exec_transport import ExecTransport
 from orchestrator.backends.containerlab.images import ensure_image
-from orchestrator.backends.containerlab.packets import packet_socket
+from orchestrator.backends.containerlab.sockets import open_socket
 from orchestrator.backends.containerlab.topology import (
     BOOT_SCRIPT,
     SSH_FOLDER,
@@ -43,7 +43,7 @@ async def deploy(spec: LabSpec) -> AsyncIterator[Lab]:
         management = resources.make_management(name, spec)
         logins = grant_access(spec, management)
         await tool.deploy_topology(write_topology(spec, name, images, management))
-        lab = Lab(keep, lambda router: packet_socket(container_name(name, router)))
+        lab = Lab(keep, lambda router, *kind: open_socket(container_name(name, router), kind))
 
         async def reach(node: NodeSpec) -> None:
             ssh = SshTransport(logins[node.name]) if node.name in logins else None

@@ -97,7 +97,7 @@ def _node(spec: LabSpec, node: NodeSpec, image: str, management: Management | No
 def _sysctls(spec: LabSpec) -> dict[str, int]:
     """What the network script sets where it may. A container that is not privileged cannot."""
     per_interface = {"ipv4": {"rp_filter": 0, "accept_local": 1, "send_redirects": 0}}
-    settings = {"net.ipv4.ip_forward": 1}
+    settings = {"net.ipv4.ip_forward": 1, "net.ipv4.igmp_max_memberships": 8192}
     if 6 in spec.ip_versions:
         per_interface["ipv6"] = {"forwarding": 1, "accept_dad": 0, "addr_gen_mode": 1, "keep_addr_on_down": 1}
     for version, values in per_interface.items():

@@ -41,10 +41,10 @@ class KeeperClient:
         answer.add_done_callback(lambda done: done.cancelled() or done.exception())
         return answer
 
-    async def packet_socket(self, node: str) -> socket.socket:
+    async def open_socket(self, node: str, *kind: int) -> socket.socket:
         ours, theirs = socket.socketpair()
         with ours, theirs:
-            await (await self.send({"do": "packet_socket", "node": node}, theirs))
+            await (await self.send({"do": "socket", "node": node, "kind": kind}, theirs))
             return socket.socket(fileno=socket.recv_fds(ours, 1, 1)[1][0])
 
     def close(self) -> None:

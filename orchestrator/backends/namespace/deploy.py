@@ -48,7 +48,7 @@ async def deploy(spec: LabSpec) -> AsyncIterator[Lab]:
         kept = True
         return handle
 
-    lab = Lab(keep, keeper.packet_socket)
+    lab = Lab(keep, keeper.open_socket)
     try:
         try:
             lab |= await _build(keeper, spec)

@@ -145,12 +145,12 @@ class Keeper:
                 with socket.socket(fileno=os.dup(descriptors[0])) as client:
                     client.connect(request["path"])
                 self.reply(request["id"], 0)
-            elif request["do"] == "packet_socket":
+            elif request["do"] == "socket":
                 with (
                     socket.socket(fileno=os.dup(descriptors[0])) as way_back,
-                    socket.socket(socket.AF_PACKET, socket.SOCK_RAW) as packets,
+                    socket.socket(*request["kind"]) as opened,
                 ):
-                    socket.send_fds(way_back, [b"."], [packets.fileno()])
+                    socket.send_fds(way_back, [b"."], [opened.fileno()])
                 self.reply(request["id"], 0)
             else:
                 nets = [node["net"] for node in self.nodes.values()] if request.get("with_nets") else []

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from orchestrator.detect.forwarding import upstream
-from orchestrator.detect.loops import cycles
+from orchestrator.detect.graphs import cycles, upstream
 from orchestrator.history.events import Situation
 from orchestrator.history.routes import best_path
 from orchestrator.phrases import listed

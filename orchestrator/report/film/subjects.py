@@ -6,9 +6,10 @@ from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from orchestrator.detect.findings import Finding, FlapState, Loop, OrderDependence, Oscillation
+from orchestrator.detect.findings import Blackhole, Finding, FlapState, Loop, OrderDependence, Oscillation
 from orchestrator.errors import BadInput
 from orchestrator.history.store import read_history
+from orchestrator.prefix_index import host_route, length_of
 from orchestrator.report.drawing.topology import Topology, topology_of
 from orchestrator.report.film.recording import Recording, record
 from orchestrator.report.wording import outcome
@@ -165,15 +166,14 @@ def _by_interest(family: Sequence[Result], own: dict[str, None]) -> Iterator[tup
     for result in family:
         for finding in result.findings:
             prefix = finding.prefix or ""
-            # A loop may catch only part of a prefix, by way of a more specific route.
-            if isinstance(finding, Loop) and any(
-                _is_longer(hop.route, prefix) for hop in finding.hops.values()
-            ):
-                yield prefix, f"{finding.address}/{128 if ':' in prefix else 32}"
+            if isinstance(finding, Loop | Blackhole) and _is_about_a_part(finding):
+                yield prefix, host_route(finding.address)
             yield prefix, prefix
         yield from ((mismatch.prefix, mismatch.prefix) for mismatch in result.mismatches)
     yield from zip(own, own, strict=True)
 
 
-def _is_longer(route: str, prefix: str) -> bool:
-    return bool(route) and int(route.rpartition("/")[2]) > int(prefix.rpartition("/")[2])
+def _is_about_a_part(finding: Loop | Blackhole) -> bool:
+    """A result in format 1 names no part, but its loop's routes show it."""
+    routes = [hop.route for hop in finding.hops.values() if hop.route] if isinstance(finding, Loop) else []
+    return any(length_of(route) > length_of(str(finding.prefix)) for route in (*finding.within, *routes))

@@ -12,7 +12,7 @@ from orchestrator.detect.findings import (
     OrderDependence,
     Oscillation,
 )
-from orchestrator.report.wording import choice_words, endings, period_words, probe_words
+from orchestrator.report.wording import choice_words, drop_words, endings, period_words, probe_words
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_HOPS, _LOG_CHARACTERS = 12, 5, 12, 4000
 
@@ -31,9 +31,7 @@ def evidence_of(finding: Finding) -> Evidence:
             hops = [(router, choice_words(hop)) for router, hop in finding.hops.items()]
             return _table(("Router", "Route"), hops, probe_words(finding))
         case Blackhole():
-            drops = [
-                (router, _path(drop.path), f"{drop.at}: {drop.why}") for router, drop in finding.drops.items()
-            ]
+            drops = [(router, _path(drop.path), drop_words(drop)) for router, drop in finding.drops.items()]
             return _table(("From", "Path", "Dropped at"), drops)
         case Oscillation():
             return _flap(finding)

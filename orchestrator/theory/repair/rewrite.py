@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from orchestrator.errors import BadInput
-from orchestrator.scenario.document import Items, Table, Text, _decode, read_document
-from orchestrator.scenario.load import _inherit, load_file, load_text
+from orchestrator.scenario.document import Items, Table, Text, decode, read_document
+from orchestrator.scenario.load import inherit, load_file, load_text
 from orchestrator.scenario.model import BASE, Scenario
 from orchestrator.scenario.overlay import merge
 from orchestrator.theory.repair.comments import NOWHERE, places, written
@@ -21,10 +21,10 @@ _ROUNDS = 3  # an overlay's `findings` drop inherited keys, which the next round
 def rewritten(path: Path, before: Scenario, repair: Repair) -> str:
     """What it extends is written in, so that it can be saved anywhere. Other variants stay as they are."""
     after = repair.scenario
-    document = _inherit(read_document(path, []), [path], [])
+    document = inherit(read_document(path, []), [path], [])
     files = dict.fromkeys([str(path), *sorted({place.file for place in places(document)})])
     text = written(
-        _repaired(document, before, after), {file: _decode(Path(file).read_bytes(), file) for file in files}
+        _repaired(document, before, after), {file: decode(Path(file).read_bytes(), file) for file in files}
     )
     if repair.cured:
         variant = f" in the variant {json.dumps(after.variant)}" * (after.variant != BASE)

@@ -1,4 +1,4 @@
-"""Opens a packet socket in a container's network namespace."""
+"""Opens a socket in a container's network namespace."""
 
 import asyncio
 import ctypes
@@ -12,22 +12,22 @@ from orchestrator.errors import HostTrouble
 _NETWORK_NAMESPACE = 0x40000000
 
 
-async def packet_socket(container: str) -> socket.socket:
+async def open_socket(container: str, kind: tuple[int, ...]) -> socket.socket:
     # The thread ends up in the container's namespace, so it is used for nothing else.
     with ThreadPoolExecutor(1) as thread:
-        return await asyncio.wrap_future(thread.submit(_open_in, container))
+        return await asyncio.wrap_future(thread.submit(_open_in, container, kind))
 
 
-def _open_in(container: str) -> socket.socket:
+def _open_in(container: str, kind: tuple[int, ...]) -> socket.socket:
     with engine() as docker:
         path = docker.api.inspect_container(container)["NetworkSettings"]["SandboxKey"]
     try:
         with open(path, "rb") as namespace:
             if ctypes.CDLL(None, use_errno=True).setns(namespace.fileno(), _NETWORK_NAMESPACE) != 0:
                 raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
-        return socket.socket(socket.AF_PACKET, socket.SOCK_RAW)
+        return socket.socket(*kind)
     except OSError as error:
         raise HostTrouble(
-            f"lockstep cannot enter the network of {container}: {error.strerror}. "
-            "Run flaplab as root on Docker's own host, or use --backend namespace"
+            f"flaplab cannot enter the network of {container}: {error.strerror}. "
+            "Run it as root on Docker's own host, or use --backend namespace"
         ) from None

@@ -1,0 +1,58 @@
+"""Which routers need a route, and which ones a failure of `each_failure` has cut off."""
+
+from collections.abc import Iterable
+
+from orchestrator.detect.forwarding import Forwarding, ForwardingPlane
+from orchestrator.detect.graphs import Graph, downstream
+from orchestrator.detect.links import live_links
+from orchestrator.detect.motion import REVISITS
+from orchestrator.detect.replay import Replay
+from orchestrator.history.events import Situation
+
+
+class Failures:
+    def __init__(self) -> None:
+        self._before: ForwardingPlane | None = None
+        self._are_last = False  # no other step has followed them
+
+    def begin_step(self, replay: Replay, new: Situation) -> None:
+        """To be called before the step is folded into `replay`."""
+        old = replay.situation
+        fails = set(new.failed_routers) > set(old.failed_routers) or set(new.failed_wires) > set(
+            old.failed_wires
+        )
+        if fails and not self._are_last:
+            flapping = (
+                p for p, m in replay.motions.items() if max(m.revisits.values(), default=0) >= REVISITS
+            )
+            self._before = ForwardingPlane(replay, flapping)
+        self._are_last = fails
+
+    def must_reach(self, plane: ForwardingPlane, forwarding: Forwarding) -> list[str]:
+        senders = set(forwarding.senders)
+        wanted = [router for router in plane.situation.reach if router in senders]
+        if self._before is None or not forwarding.routers:
+            return wanted
+        excused = self._cut_off(plane, self._before, forwarding)
+        return [router for router in wanted if router not in excused]
+
+    def _cut_off(self, plane: ForwardingPlane, before: ForwardingPlane, forwarding: Forwarding) -> set[str]:
+        now, prefix, block = plane.situation, forwarding.prefix, forwarding.block
+        down, cut = set(now.down) - set(now.failed_routers), set(now.cut) - set(now.failed_wires)
+        earlier = before.of(prefix, block, forwarding.senders)
+        origins = list(plane.holders(prefix, block, set(plane.header.routers) - down))
+        # A failure may take away the very link that the prefix is on.
+        origins += earlier.origins if self._are_last else ()
+        excused = downstream(_wiring(plane, cut, down), origins)
+        excused -= downstream(_wiring(plane, now.cut, now.down), forwarding.origins)
+        if self._are_last:
+            wired = downstream(_wiring(plane, before.situation.cut, before.situation.down), earlier.origins)
+            excused -= earlier.may_be_lost & wired
+        return excused
+
+
+def _wiring(plane: ForwardingPlane, cut: Iterable[int], down: Iterable[str]) -> Graph:
+    neighbours: dict[str, tuple[str, ...]] = {}
+    for a, b, _ in live_links(plane.header.wires, cut, down):
+        neighbours[a] = (*neighbours.get(a, ()), b)
+    return neighbours

@@ -1,0 +1,160 @@
+"""Verdicts that rest on reading the kernel as the kernel does, and on real packets."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+from orchestrator.software import node_files
+
+pytestmark = pytest.mark.lab
+INPUTS = Path(__file__).parent / "inputs"
+P = "198.51.100.0/24"
+
+
+@pytest.fixture
+def result_of(run_yaml):
+    def run(scenario, **options):
+        text = scenario if "\n" in scenario else (INPUTS / f"{scenario}.yaml").read_text()
+        (result,) = run_yaml(text, **options).results.results
+        assert result.status in ("pass", "fail"), result.reason
+        return result
+
+    return run
+
+
+def found(result):
+    return [(finding.kind, finding.routers) for finding in result.findings]
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["local-address-false-loop", "local-address-no-verdict", "reached-by-two-halves", "hub-with-21-spokes"],
+)
+def test_a_healthy_network_is_clean_and_packets_confirm_it(name, result_of):
+    result = result_of(name)
+    assert (result.status, result.findings) == ("pass", ())
+    assert result.trials[0].packets >= 2 * len(result.trials[0].next_hops[P])
+
+
+def test_a_loop_through_the_origin_names_its_half(result_of):
+    (loop,) = result_of("loop-through-origin").findings
+    assert (loop.within, loop.without, loop.confirmed) == (("198.51.100.0/25",), ("198.51.100.1/32",), True)
+    assert loop.summary == "Traffic to 198.51.100.0/25 (except 198.51.100.1/32) loops A → B → A."
+
+
+def test_one_discarded_host_is_named_with_its_route(result_of):
+    (hole,) = result_of("one-host-discarded").findings
+    assert hole.summary == "Traffic from B and C to 198.51.100.77/32 is dropped at B."
+    assert (hole.drops["C"].why, hole.drops["C"].choice.source) == ("discard route", "static")
+
+
+def test_a_gateway_that_nobody_answers(result_of):
+    (hole,) = result_of("gateway-that-nobody-answers").findings
+    assert (hole.routers, hole.within, hole.drops["S"].why) == (("S",), (P,), "nobody answers")
+
+
+def test_forwarding_turned_off_loses_only_what_passes_through(result_of):
+    (hole,) = result_of(f"""
+prefixes: {{P: {P}}}
+routers: {{S: {{}}, M: {{config: {{frr: no ip forwarding}}}}, O: {{}}}}
+instances: {{igp: {{protocol: ospf, links: [[S, M], [M, O]]}}}}
+steps: [{{originate: {{at: O, prefix: P, into: igp}}}}]
+""").findings
+    assert (hole.routers, hole.drops["S"].path, hole.drops["S"].why) == (("S",), ("S", "M"), "forwarding off")
+
+
+def test_a_route_for_other_sources_is_no_route(result_of):
+    result = result_of("""
+prefixes: {P: "2001:db8:1::/48"}
+routers:
+  O: {}
+  S: {software: frr-10.3, config: {frr: "ipv6 route 2001:db8:1::/48 from 2001:db8:9::/48 fdf1:a91a:b::1"}}
+links: [[O, S]]
+steps: [{originate: {at: O, prefix: P}}]
+expect: {P: {findings: [blackhole], no_route: [S], notes: {conditional-route: [S]}}}
+""")
+    assert result.mismatches == ()
+
+
+def test_packets_that_a_policy_rule_drops_leave_no_verdict(run_yaml, monkeypatch):
+    """No scenario can add a rule, so it goes into the router's network script."""
+
+    def with_rule(plan, software):
+        files = original(plan, software)
+        return files | {
+            "network.sh": files["network.sh"] + f"ip rule add to {P} blackhole\n" * (plan.name == "M")
+        }
+
+    original = node_files.node_files
+    monkeypatch.setattr(node_files, "node_files", with_rule)
+    (result,) = run_yaml(f"""
+prefixes: {{P: {P}}}
+routers: {{S: {{}}, M: {{}}, O: {{}}}}
+instances: {{igp: {{protocol: ospf, links: [[S, M], [M, O]]}}}}
+steps: [{{originate: {{at: O, prefix: P, into: igp}}}}]
+""").results.results
+    assert result.status == "inconclusive"
+    assert re.match(r"the FIBs lead from M and S to \S+, but real packets did not arrive", result.reason)
+
+
+def test_many_prefixes_are_sampled_and_the_result_says_so(result_of):
+    prefixes = {f"p{number}": f"10.0.{number}.0/24" for number in range(100)}
+    scenario = {
+        "prefixes": prefixes,
+        "routers": {"A": {}, "B": {}},
+        "instances": {"igp": {"protocol": "ospf", "links": [["A", "B"]]}},
+        "steps": [{"originate": {"at": "A", "prefix": list(prefixes), "into": "igp"}}],
+    }
+    result = result_of(json.dumps(scenario, indent=1))
+    (note,) = result.notes
+    assert (result.status, result.trials[0].packets, note.kind) == ("pass", 128, "sampled-packets")
+    assert "128 of the 200" in note.summary
+
+
+def test_a_lasting_loop_is_not_hidden_by_a_flap(result_of):
+    result = result_of("flap-hides-loop")
+    assert (result.status, found(result)) == (
+        "fail",
+        [("oscillation", ("A", "B", "C")), ("loop", ("D", "E"))],
+    )
+    assert result.findings[1].confirmed
+
+
+@pytest.mark.parametrize(
+    ("name", "status", "findings"),
+    [
+        ("failure-excuses-all", "fail", [("blackhole", ("A", "B", "C"))]),
+        ("failure-excuses-early-check", "pass", []),
+        ("failure-excuses-unlinked", "pass", [("blackhole", ("C", "D"))]),
+    ],
+)
+def test_a_failure_excuses_only_what_it_cut_off(name, status, findings, result_of):
+    result = result_of(name)
+    assert (result.status, found(result)) == (status, findings)
+
+
+def test_a_router_that_had_no_route_is_not_excused_by_being_cut_off(result_of):
+    result = result_of(f"""
+prefixes: {{P: {P}}}
+routers: {{A: {{}}, B: {{}}, C: {{}}}}
+instances: {{igp: {{protocol: ospf, links: [[A, B]]}}}}
+links: [[B, C]]
+steps: [{{originate: {{at: A, prefix: P, into: igp}}}}, {{each_failure: {{routers: [A]}}}}]
+""")
+    assert found(result) == [("blackhole", ("C",))]
+
+
+def test_a_passive_interface_is_a_note(result_of):
+    result = result_of("passive-interface")
+    assert (result.status, result.trials[0].next_hops[P]) == ("pass", {"B": ("A",), "C": ("B",)})
+    assert [note.routers for note in result.notes if note.kind == "no-adjacency"] == [("A", "C")]
+
+
+def test_a_session_with_no_path_is_lost_for_a_reason(result_of):
+    result = result_of("session-lost-for-a-reason")
+    assert (result.status, found(result), result.trials[0].discarded) == ("pass", [("blackhole", ("B",))], ())
+    assert [note.summary for note in result.notes if note.kind == "no-adjacency"] == [
+        "A-B has no adjacency in bgp; there is no path between their loopbacks."
+    ]
