@@ -72,9 +72,9 @@ class PrefixIndex:
 
     def _own_ranges(self, prefix: str) -> Iterator[tuple[int, int]]:
         span = _span(prefix)
-        free = span[1]
-        if span[2] == 0:  # the lowest addresses of a default route are not forwarded
-            free = 1 << 24 if span[0] == 32 else 1 << 125
+        # The lowest addresses, which a default route or its lower half holds, are not forwarded.
+        lowest = 1 << 24 if span[0] == 32 else 1 << 125
+        free = lowest if span[1] == 0 and _end(span) > lowest else span[1]
         for member in map(_span, self.inside(prefix)):
             if member[1] > free:
                 yield free, member[1]

@@ -83,7 +83,7 @@ class FlapState(Record):
 class Oscillation(_Finding):
     kind: Literal["oscillation"] = "oscillation"
     period: float  # 0 where the changes were only `sampled`
-    sampled: bool = False  # too fast for the polls, so `states` are some that were seen, and no period
+    sampled: bool = False  # too fast to be timed, so `states` are some that were seen, and no period
     speed: float
     changes: int
     observed: float

@@ -115,7 +115,8 @@ def _advertised_not_active(replay: Replay, forwarding: Forwarding) -> Remarks:
             path = best_path(replay.paths(router, table, forwarding.prefix))
             if path is None or not path.advertised:
                 continue
-            fed = using == "connected" or (router, using, table) in replay.situation.redistributions
+            # The table's own route is an aggregate.
+            fed = using in ("connected", table) or (router, using, table) in replay.situation.redistributions
             if not path.local and using != table:
                 yield router, f"{router} advertises a {table} route but uses {using} (property P2)"
             elif path.local and not fed and replay.situation.distances:

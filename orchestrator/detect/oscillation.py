@@ -16,6 +16,8 @@ from orchestrator.prefix_index import length_of
 _MOST_STATES = 24
 # Protocol seconds. The polls of a busy router are up to 4 s apart, and a period has two states or more.
 _SHORTEST_POLLED_PERIOD = 10.0
+# Real seconds. Faster kernel events are read in batches, which gives them the batch's time and order.
+_SHORTEST_TIMED_PERIOD = 0.004
 
 
 def describe_oscillation(replay: Replay, forwarding: Forwarding, now: float) -> Oscillation:
@@ -25,18 +27,21 @@ def describe_oscillation(replay: Replay, forwarding: Forwarding, now: float) -> 
     routers = tuple(router for router in replay.header.routers if router in moving)
     beats = _beats(changes)
     period = median(later.t - earlier.t for earlier, later in pairwise(beats))
-    start, end = min(pairwise(beats), key=lambda pair: abs(pair[1].t - pair[0].t - period))
-    states = _States(replay, forwarding, routers, changes).between(start, end)
-    # The kernel reports every change. Polls miss some if the daemon's own counter says so, or may.
-    sampled = beats[0].aspect[1] != "fib" and (
-        motion.last_unseen >= beats[-min(len(beats), 10)].t or period < _SHORTEST_POLLED_PERIOD
-    )
+    if beats[0].aspect[1] == "fib":
+        sampled = period < _SHORTEST_TIMED_PERIOD * replay.header.speed
+    else:  # the daemon's own counter may show changes that fell between the last few polls
+        sampled = period < _SHORTEST_POLLED_PERIOD or motion.last_unseen >= beats[-10:][0].t
+    history = _States(replay, forwarding, routers, changes)
+    if sampled:
+        states = _samples(history.between(changes[0], changes[-1]))
+    else:
+        states = history.between(*min(pairwise(beats), key=lambda pair: abs(pair[1].t - pair[0].t - period)))
     pace = f"about every {period:.{0 if period >= 10 else period_decimals(period)}f} s"
     return Oscillation(
         prefix=forwarding.prefix,
         routers=routers,
         summary=f"The route to {forwarding.prefix} keeps changing at {listed(routers)}, "
-        f"{'faster than the polls can follow' if sampled else pace}.",
+        f"{'too fast to be timed' if sampled else pace}.",
         period=0 if sampled else round(period, 3),
         sampled=sampled,
         speed=replay.header.speed,
@@ -57,6 +62,17 @@ def _beats(changes: list[Change]) -> list[Change]:
     return sorted(exact, key=len)[(len(exact) - 1) // 2]
 
 
+def _samples(states: list[FlapState]) -> list[FlapState]:
+    """Enough to show each choice of each router. How long they last, and what they add up to, is unknown."""
+    shown: set[tuple[str, Choice]] = set()
+    samples = []
+    for state in states:
+        if not shown.issuperset(state.choices.items()):
+            shown.update(state.choices.items())
+            samples.append(state.model_copy(update={"seconds": 0.0, "loop": ()}))
+    return samples
+
+
 class _States:
     def __init__(
         self, replay: Replay, forwarding: Forwarding, routers: tuple[str, ...], changes: list[Change]
@@ -72,6 +88,9 @@ class _States:
             self._values.get(router, {})[change.aspect] = change.old
             if isinstance(change.new, Route):
                 self._route_by_hops.setdefault((router, prefix, change.new.hops), change.new)
+        for (router, _, prefix), value in replay.motions[forwarding.prefix].revisits:
+            if isinstance(value, Route):  # a flood of kernel events leaves no poll among the recent changes
+                self._route_by_hops.setdefault((router, prefix, value.hops), value)
 
     def between(self, start: Change, end: Change) -> list[FlapState]:
         moments: list[tuple[float, dict[str, Choice]]] = []

@@ -37,12 +37,12 @@ class Replay:
         self.stopped: ev.Stopped | None = None
         self.worst_lag = 0.0
         self.lag_limit = lag_limit(header.lockstep)
+        self.too_fast = False  # a doubt that only a slower clock can remove
         self.ready = False
         self.step_began = 0.0
         self.watched_since = 0.0  # no quiet is counted from before this
         self._protected: set[tuple[str, str]] = set()  # no step or raw line explains their loss
         self._unexpected: dict[tuple[str, str], str] = {}  # optional ones whose coming up would be a doubt
-        self._short_timers: set[tuple[str, str]] = set()
 
     def apply(self, event: ev.Event) -> None:
         match event:
@@ -137,7 +137,6 @@ class Replay:
             late = "came up only after the first step; use a lower --speed"
             self._unexpected = dict.fromkeys(steady - self.adjacencies, late)
         self._protected = steady - set(situation.optional)
-        self._short_timers = steady & set(situation.short_timers) if self.header.speed > 1 else set()
         self.ready, self.situation, self.motions = True, situation, {}
         self.step_began = self.watched_since = t
 
@@ -171,15 +170,20 @@ class Replay:
             self.adjacencies.add(adjacency)
             if doubt := self._unexpected.pop(adjacency, ""):
                 self.doubts.append(f"{event.router}'s adjacency '{event.name}' {doubt}")
+                self.too_fast = True
             return
         self.adjacencies.discard(adjacency)
         if adjacency in self._protected:
             self.doubts.append(f"{event.router} lost its adjacency '{event.name}', which no step touched")
-        elif adjacency in self._short_timers:
+        elif self._has_short_timers(adjacency):
             # One that stays down is the raw lines' doing. One that returns may have met a stall.
             self._unexpected[adjacency] = (
                 "was reset, and its timers are short for this speed; use a lower --speed"
             )
+
+    def _has_short_timers(self, adjacency: tuple[str, str]) -> bool:
+        undisturbed = adjacency not in self.situation.disturbed
+        return self.header.speed > 1 and adjacency[0] in self.situation.short_timers and undisturbed
 
     def _lagged(self, event: ev.Lagged) -> None:
         if self.ready:

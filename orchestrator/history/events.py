@@ -40,7 +40,7 @@ class Situation:
     required: tuple[tuple[str, str], ...] = ()  # adjacencies, as router and name
     disturbed: tuple[tuple[str, str], ...] = ()  # those that the step itself may reset
     optional: tuple[tuple[str, str], ...] = ()  # those that raw lines may keep down
-    short_timers: tuple[tuple[str, str], ...] = ()  # optional ones that even a brief stall may reset
+    short_timers: tuple[str, ...] = ()  # routers whose adjacencies even a brief stall may reset
     down: tuple[str, ...] = ()
     cut: tuple[int, ...] = ()  # positions in Header.wires
     failed_routers: tuple[str, ...] = ()  # those of `down` that `each_failure` took down

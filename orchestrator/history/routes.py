@@ -28,6 +28,7 @@ class Interface:
     """What decides, beside the routes, whether a packet crosses a link."""
 
     addresses: frozenset[str] = frozenset()
+    carrier: bool = True
     forwards: tuple[int, ...] = (4, 6)  # the IP versions whose packets are passed on when they come in here
     proxy_arp: bool = False
     arp: bool = True  # False on a tunnel, which asks for no neighbour's address

@@ -62,6 +62,7 @@ def parse_dump(text: str, scope: Scope) -> tuple[list[KernelRoute], dict[str, In
     return routes, {
         name: Interface(
             addresses=frozenset(own.get(name, ())),
+            carrier="LOWER_UP" in flags.split(","),
             # IPv6 has one switch for the whole router.
             forwards=tuple(v for v, switch in ((4, name), (6, "all")) if is_on("forwarding", v, switch)),
             proxy_arp=is_on("proxy_neigh", 4, name) or is_on("proxy_neigh", 4, "all"),

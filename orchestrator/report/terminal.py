@@ -208,7 +208,7 @@ def _flap(flap: Oscillation) -> Iterator[RenderableType]:
     routers = flap.routers[:_MOST_COLUMNS]
     rows = (
         (
-            f"{state.seconds:.2f} s",
+            "?" if flap.sampled else f"{state.seconds:.2f} s",
             *(choice_words(state.choices[router]) for router in routers),
             f"loop {'-'.join(state.loop)}" if state.loop else "",
         )

@@ -136,7 +136,7 @@ def probe_words(loop: Loop) -> str:
 def period_words(flap: Oscillation) -> str:
     """With no full stop: the caller goes on to the count of changes."""
     if flap.sampled:
-        return "These are samples, not a period: the route changes between any two polls"
+        return "These are samples, not a period: the route changes too fast to be timed"
     period = f"{flap.period:.{period_decimals(flap.period)}f}"
     return f"Then it starts over. Period {period} protocol seconds, measured at {flap.speed:g}x"
 

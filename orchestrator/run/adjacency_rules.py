@@ -24,7 +24,8 @@ class AdjacencyRules:
 
     def __init__(self, network: Network, sites: Mapping[str, Site], addressing: Addressing) -> None:
         self.no_path: set[Adjacency] = set()
-        self._short_timers: set[Adjacency] = set()
+        self._short_timers: set[str] = set()
+        self._commanded = False  # since the last full window
         self._disturbed: set[Adjacency] = set()  # by the steps since the last full window
         self._network = network
         self._sites = sites
@@ -42,17 +43,18 @@ class AdjacencyRules:
             situation,
             disturbed=tuple(sorted(self._disturbed | self.no_path)),
             optional=tuple(sorted(self._with_raw_lines.intersection(situation.required))),
-            short_timers=tuple(sorted(self._short_timers.intersection(situation.required))),
+            short_timers=() if self._commanded else tuple(sorted(self._short_timers)),
         )
 
     async def end_window(self, replay: Replay) -> None:
-        self._disturbed = set()
+        self._disturbed, self._commanded = set(), False
         await self.look_for_paths(replay.missing_adjacencies())
 
     def begin_step(self, step: Step) -> None:
         self._disturbed |= adjacencies.disturbed(self._network, step)
         for inner in single_steps([step]):
             if inner.command:
+                self._commanded = True
                 self._add_raw_lines(inner.command.at, inner.command.lines)
 
     async def look_for_paths(self, missing: Collection[Adjacency]) -> None:
@@ -79,10 +81,9 @@ class AdjacencyRules:
 
     def _add_raw_lines(self, router: str, by_family: Mapping[str, tuple[str, ...]]) -> None:
         if lines := by_family.get(self._sites[router].software.family):
-            own = adjacencies.at_routers(self._network, {router})
-            self._with_raw_lines |= own
+            self._with_raw_lines |= adjacencies.at_routers(self._network, {router})
             if any(map(_SETS_A_HOLD_TIME.search, lines)):
-                self._short_timers |= own
+                self._short_timers.add(router)
 
     async def _has_a_path(self, peering: Peering, version: int) -> bool:
         for router in peering.routers:

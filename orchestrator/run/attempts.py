@@ -34,7 +34,7 @@ def run_paced(trial: Trial, pace: Pace, progress: Callable[[str], None], stop: E
         if pace.speed:
             return
         machine.learn(ending.strain, confidence)
-        retries -= ending.strain <= 1
+        retries -= ending.strain <= 1 and not ending.too_fast
         if not ending.doubtful or speed == 1 or retries < 0 or stop.is_set():
             return
         discard(trial.folder, f"at-{speed:g}x")

@@ -1,8 +1,7 @@
 """Takes a lab through a schedule: start-up, each step, and the windows between them."""
 
 import asyncio
-import time
-from collections.abc import Awaitable, Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import reduce
 from operator import or_
@@ -19,28 +18,27 @@ from orchestrator.history.events import (
     StepTookEffect,
 )
 from orchestrator.lockstep.rounds import Lockstep
-from orchestrator.observe.observer import GiveUp, Observer, for_each
+from orchestrator.observe.observer import Observer, for_each
 from orchestrator.plan import adjacencies
-from orchestrator.plan.adjacencies import Adjacency
 from orchestrator.plan.describe import describe
 from orchestrator.plan.network import Network
-from orchestrator.plan.router import plan_router
+from orchestrator.plan.router import RouterPlan, plan_router
 from orchestrator.plan.schedules import Schedule
 from orchestrator.plan.state import after, initial_state
 from orchestrator.run.adjacency_rules import AdjacencyRules
 from orchestrator.run.effects import awaited_effects
-from orchestrator.run.evidence import send_packets
 from orchestrator.run.layout import situation_of
 from orchestrator.run.pace import cores
+from orchestrator.run.packet_checks import send_packets
+from orchestrator.run.readiness import Readiness
 from orchestrator.run.router_control import RouterControl
 from orchestrator.scenario.steps import Command, Step, single_steps
 from orchestrator.software.family import Site
 
 SHORTEST_HORIZON = 300.0  # protocol seconds of recurring change before it is called an oscillation
 # The kernel's own timers are not sped up, so each wait also has a floor in real seconds.
-_LULL_REAL_SECONDS, _WINDOW_REAL_SECONDS, _EFFECT_REAL_SECONDS = 0.25, 1.0, 10.0
+_LULL_REAL_SECONDS, _WINDOW_REAL_SECONDS = 0.25, 1.0
 _LAST_LOOK_REAL_SECONDS = 5.0
-_RECHECK = 2.0
 _ONLY_ADD_ROUTES = ("originate", "static", "redistribute")
 
 
@@ -73,7 +71,9 @@ class Conductor:
         lull = max(timers.lull + journey, _LULL_REAL_SECONDS * speed)
         self._full = Patience(window, max(2 * window, SHORTEST_HORIZON))
         self._brief = Patience(lull, 3 * lull)
+        self._checks = 0
         self._rules = AdjacencyRules(network, sites, observer.addressing)
+        self._readiness = Readiness(observer, self._rules, window, lull)
         if timers.reason and timers.window > network.scenario.window:
             self._note(
                 "long-window", (), f"The window is {window:.0f} s, to outlast '{timers.reason.strip()}'."
@@ -104,7 +104,9 @@ class Conductor:
         """
         await self._start()
         started()
-        await self._until_ready()
+        self._progress("waiting for adjacencies")
+        await self._readiness.until_started(adjacencies.required(self._network, self._state))
+        self._recorder.add(Ready(self._clock.now(), self._situation()))
         await self._lockstep.begin(self._sites, self._observer)
         unsettled: Step | None = None
         for number, step in enumerate(schedule.steps, start=1):
@@ -141,26 +143,6 @@ class Conductor:
         except ConfigRefused as error:
             raise ConfigRefused(f"{self._network.scenario.place(*path)}{error}") from None
 
-    async def _until_ready(self) -> None:
-        self._progress("waiting for adjacencies")
-        awaited = adjacencies.required(self._network, self._state)
-        deadline = self._clock.now() + self._effect_allowance() + self._full.window
-        while True:
-            awaited = await self._until_up(awaited, "the lab never came up")
-            # Loopbacks are still spreading when the last adjacency forms. They may also flap for ever.
-            enough = self._clock.now() + self._full.window + self._clock.speed * len(self._routers) / 4
-            while self._since_last_stir() < self._brief.window and self._clock.now() < enough:
-                await self._observer.pause(self._brief.window - self._since_last_stir())
-            await self._observer.refresh()
-            if awaited <= self._recorder.replay.adjacencies:
-                break
-            if self._clock.now() > deadline:
-                raise GiveUp("the lab never came up: its adjacencies kept falling; use a lower --speed")
-        self._recorder.add(Ready(self._clock.now(), self._situation()))
-
-    def _since_last_stir(self) -> float:
-        return self._clock.now() - max(self._recorder.last_kernel_event, self._recorder.replay.watched_since)
-
     async def _take(self, step: Step, label: str, permuted: bool) -> None:
         replay = self._recorder.replay
         commands = [inner.command for inner in single_steps([step]) if inner.command]
@@ -183,7 +165,7 @@ class Conductor:
         self._recorder.add(StepStarted(self._clock.now(), describe(step), situation, permuted))
         async with self._lockstep.one_round():
             await for_each(changes, lambda change: change[0].take_away(change[1]), len(changes))
-            await for_each(changes, lambda change: change[0].configure(change[1], label), len(changes))
+            await for_each(changes, lambda change: self._configure(*change, label), len(changes))
             async with asyncio.TaskGroup() as at_once:
                 for router, plan in changes:
                     at_once.create_task(router.add(plan))
@@ -194,13 +176,20 @@ class Conductor:
 
         await self._observer.refresh(router.site.name for router, _ in changes)
         failure = f"'{describe(step)}' never took effect"
-        await self._until_none(missing, self._observer.refresh, failure)
-        await self._until_up(awaited, failure)
+        await self._readiness.until_none(missing, self._observer.refresh, failure)
+        await self._readiness.until_up(awaited, failure)
         self._recorder.add(StepTookEffect(self._clock.now()))
+
+    async def _configure(self, router: RouterControl, plan: RouterPlan, label: str) -> None:
+        with self._blaming("steps"):
+            await router.configure(plan, label)
 
     async def _run_commands(self, commands: list[Command], label: str) -> None:
         async def run_at(name: str) -> None:
             router = self._routers[name]
+            if not self._state.routers[name].up and self._unfailed.routers[name].up:
+                self._note("skipped-command", (name,), f"{name} ran no command while it had failed.")
+                return
             if not self._state.routers[name].up:
                 place = self._network.scenario.place("steps")
                 raise BadInput(f"{place}{name} is down when it is to run a command")
@@ -210,46 +199,6 @@ class Conductor:
                         await router.command(command.lines[router.family.name], label)
 
         await for_each(dict.fromkeys(command.at for command in commands), run_at, len(commands))
-
-    async def _until_up(self, awaited: set[Adjacency], failure: str) -> set[Adjacency]:
-        """Returns those that are up. One that may be down for a reason is given a window."""
-        replay, awaited = self._recorder.replay, set(awaited)
-        patient_until = self._clock.now() + self._full.window
-
-        def missing() -> Iterable[tuple[str, str]]:
-            return (
-                (r, f"{r}'s adjacency '{name}' is not up") for r, name in sorted(awaited - replay.adjacencies)
-            )
-
-        async def refresh(routers: Iterable[str]) -> None:
-            await self._observer.refresh_adjacencies(routers)
-            if self._clock.now() > patient_until and self._since_last_stir() > self._brief.window:
-                await self._rules.look_for_paths(
-                    adjacencies.required(self._network, self._state) - replay.adjacencies
-                )
-            if self._clock.now() > patient_until:
-                awaited.difference_update(self._rules.optional - replay.adjacencies)
-
-        await self._until_none(missing, refresh, failure)
-        return awaited
-
-    async def _until_none(
-        self,
-        missing: Callable[[], Iterable[tuple[str, str]]],
-        refresh: Callable[[Iterable[str]], Awaitable[None]],
-        failure: str,
-    ) -> None:
-        deadline = self._clock.now() + self._effect_allowance()
-        while complaints := dict(missing()):
-            if self._clock.now() > deadline:
-                raise GiveUp(f"{failure}: {next(iter(complaints.values()))}")
-            began = time.monotonic()
-            await refresh(complaints)
-            if any(missing()):
-                await self._observer.pause(max(_RECHECK, 2 * (time.monotonic() - began) * self._clock.speed))
-
-    def _effect_allowance(self) -> float:
-        return self._full.window + _EFFECT_REAL_SECONDS * self._clock.speed
 
     def _situation(self) -> Situation:
         return self._rules.applied_to(situation_of(self._network, self._state, self._unfailed))
@@ -261,9 +210,11 @@ class Conductor:
 
     async def _checkpoint(self, final: bool) -> None:
         self._progress(f"watching for {self._full.window:.0f} s of quiet, or an oscillation")
+        self._checks += not final
         now = await self._settle_fully()
         checkpoint = Checkpoint(now, self._full, final, tuple(sorted(self._rules.no_path)))
         self._recorder.add(checkpoint)
         for routers, summary in self._rules.absences(self._recorder.replay):
-            self._recorder.add(Noted(now, "no-adjacency", routers, summary))
+            when = "" if final else f"At check {self._checks}, "
+            self._recorder.add(Noted(now, "no-adjacency", routers, when + summary))
         await send_packets(checkpoint, self._recorder, self._sites, self._open_socket)

@@ -1,8 +1,10 @@
 """What must be seen on the routers before a step counts as having happened."""
 
+import re
 from collections.abc import Iterator
 
 from orchestrator.detect.replay import Replay
+from orchestrator.history.routes import Interface
 from orchestrator.plan.network import Network
 from orchestrator.plan.state import State
 from orchestrator.scenario.steps import LinkChoice, Step, single_steps
@@ -17,9 +19,10 @@ def awaited_effects(network: Network, state: State, step: Step, replay: Replay) 
                 for name in action.prefix:
                     complaints = _missing(network, state, action.at, name, replay)
                     yield from ((action.at, f"{action.at} {complaint}") for complaint in complaints)
-        elif (change := inner.distance) and not _follows_tag(network, change.of):
+        elif (change := inner.distance) and not _may_differ(network, change.at, change.of):
             wanted = state.routers[change.at].distances[change.of]
-            for prefix, routes in replay.rib[change.at].items():
+            for prefix in replay.header.prefixes:
+                routes = replay.rib[change.at].get(prefix, ())
                 if any(route.source == change.of and route.distance != wanted for route in routes):
                     yield (
                         change.at,
@@ -27,8 +30,16 @@ def awaited_effects(network: Network, state: State, step: Step, replay: Replay) 
                     )
 
 
-def _follows_tag(network: Network, source: str) -> bool:
-    return source in network.scenario.instances and network.scenario.instances[source].distance_from_tag
+def _may_differ(network: Network, router: str, source: str) -> bool:
+    """Whether a route can have another distance than its source."""
+    instance = network.scenario.instances.get(source)
+    return bool(instance and instance.distance_from_tag) or _has_raw(network, router, "distance|preference")
+
+
+def _has_raw(network: Network, router: str, words: str) -> bool:
+    commands = (step.command for step in network.single_steps if step.command and step.command.at == router)
+    by_family = (network.scenario.routers[router].config, *(command.lines for command in commands))
+    return any(re.search(words, line) for raw in by_family for lines in raw.values() for line in lines)
 
 
 def _missing(network: Network, state: State, router: str, name: str, replay: Replay) -> Iterator[str]:
@@ -36,22 +47,35 @@ def _missing(network: Network, state: State, router: str, name: str, replay: Rep
     entry = replay.fib[router].get(prefix)
     sources = {route.source for route in replay.rib[router].get(prefix, ())}
     attached = name in wanted.attached
-    if attached != (entry is not None and entry.action == "attached") or attached != (CONNECTED in sources):
-        yield f"{'does not have' if attached else 'still has'} {prefix} attached"
+    seen = (entry is not None and entry.action == "attached", CONNECTED in sources)
+    if attached and not all(seen):
+        yield f"does not have {prefix} attached"
+    elif not attached and any(seen) and not _has_raw(network, router, r"\b(ip|ipv6) address "):
+        yield f"still has {prefix} attached"
     for target in wanted.distances.keys() | {"bgp"} if attached else ():
         announcement = wanted.announcements.get((name, target))
         announced = any(path.local for path in replay.paths(router, target, prefix))
         if announcement and not announcement.internal and not announced:
             yield f"does not announce {prefix} into {target}"
-    if _has_live_static(network, state, router, name) and STATIC not in sources:
+    if _has_live_static(network, state, router, name, replay) and STATIC not in sources:
         yield f"has no static route to {prefix}"
 
 
-def _has_live_static(network: Network, state: State, router: str, name: str) -> bool:
-    """A static route over a dead link, or at distance 255, need not appear."""
+def _has_live_static(network: Network, state: State, router: str, name: str, replay: Replay) -> bool:
+    """A static route at distance 255 need not appear, nor one over a link that a step or raw lines cut."""
+
+    def is_live(via: str) -> bool:
+        cable = network.cables_between(LinkChoice(router, via))[0]
+        near = cable.seen_from(router)[0]
+        interface = replay.interfaces.get(router, {}).get(near.interface, Interface())
+        address = near.addresses[network.scenario.prefixes[name].version].ip
+        return state.carries(cable) and interface.carrier and str(address) in interface.addresses
+
     statics = state.routers[router].statics
-    if not statics:
-        return False
-    neighbours = {end for cable in network.nodes[router].cables for end in cable.routers} - {router}
-    live = [via for via in neighbours if state.carries(network.cables_between(LinkChoice(router, via))[0])]
-    return any((route := statics.get((name, via))) and route.distance < 255 for via in (None, *live))
+    vias = (
+        (None, *{end for cable in network.nodes[router].cables for end in cable.routers}) if statics else ()
+    )
+    return any(
+        (route := statics.get((name, via))) and route.distance < 255 and (via is None or is_live(via))
+        for via in vias
+    )

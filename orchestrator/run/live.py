@@ -10,10 +10,12 @@ from threading import Event, Thread
 from typing import Any, TypeVar
 
 from orchestrator.backends.lab import backend
+from orchestrator.detect.choices import choices_for
+from orchestrator.detect.findings import Choice
+from orchestrator.detect.forwarding import ForwardingPlane
 from orchestrator.errors import BadInput, ContactLost, FlaplabError, Unsupported, nearest
 from orchestrator.observe.observer import Observer
 from orchestrator.observe.transport import Completed
-from orchestrator.prefix_index import PrefixIndex
 from orchestrator.run.cases import plan_jobs
 from orchestrator.run.folders import TRIALS, claim_run_folder
 from orchestrator.run.trial import Trial, run_trial
@@ -50,9 +52,11 @@ class Lab:
 
         async def read(name: str) -> tuple[str, ...]:
             await self._observer.refresh([name])
-            fib = self._observer.recorder.replay.fib[name]
-            matches = PrefixIndex(fib).covering(self._prefixes[prefix])
-            return fib[matches[0]].next_hops if matches else ()
+            replay, judged = self._observer.recorder.replay, self._prefixes[prefix]
+            plane = ForwardingPlane(replay)
+            return (
+                choices_for(replay, plane, judged, list(plane.blocks(judged))).get(name, Choice()).next_hops
+            )
 
         return self._call(read, self._site(router).name, timeout=60)
 

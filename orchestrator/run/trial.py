@@ -56,6 +56,7 @@ class Trial:
 class Ending:
     doubtful: bool  # a slower clock might give a verdict
     strain: float  # the worst stall, as a share of the longest that is allowed
+    too_fast: bool  # the network's own timers ask for a slower clock
 
 
 class Interrupted(FlaplabError):
@@ -97,7 +98,7 @@ def run_trial(
             recorder.add(Finished(recorder.clock.now()))
     replay = recorder.replay
     doubtful = bool(replay.doubts) or (replay.stopped is not None and replay.stopped.blame == "doubt")
-    return Ending(doubtful and not replay.crashes, replay.worst_lag / replay.lag_limit)
+    return Ending(doubtful and not replay.crashes, replay.worst_lag / replay.lag_limit, replay.too_fast)
 
 
 def first_error(error: BaseException) -> BaseException:

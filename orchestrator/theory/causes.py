@@ -7,7 +7,7 @@ from orchestrator.scenario.values import BGP, CONNECTED, STATIC
 from orchestrator.theory.ibgp.correctness import deflections
 from orchestrator.theory.outcomes import BLACKHOLE, LOOP, OSCILLATION, Outcome
 from orchestrator.theory.prediction import Predicted
-from orchestrator.theory.routes import Design, Route
+from orchestrator.theory.routes import UNUSABLE, Design, Route
 
 _MOST_REASONS = 4
 
@@ -155,6 +155,12 @@ def _why_none(outcome: Outcome, routers: list[str]) -> str:
 def _withheld(outcome: Outcome, router: str, among: set[str]) -> Iterator[str]:
     """Why each router that has a route, and could tell this one, does not."""
     phase, underlay = outcome.phase, outcome.phase.underlay
+    peers = {peer for peering in phase.cast.network.nodes[router].peerings for peer in peering.routers}
+    for source, distance in underlay.state.routers[router].distances.items():
+        if distance == UNUSABLE and source in phase.cast.carriers:
+            yield f"{router} gives {source} the distance {UNUSABLE}, which is never installed"
+    if BGP in phase.cast.carriers and (lost := sorted(peers - {router, *underlay.sessions[router]})):
+        yield f"{router}'s BGP session with {listed(lost)} is down"
     for other in phase.routers:
         decision = outcome.tables[0].get(other.name)
         if not (decision and (active := decision.active)):

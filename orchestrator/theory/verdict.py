@@ -81,9 +81,11 @@ def status(analysis: Analysis, reference_only: bool = False) -> tuple[str, tuple
                 unmet = [] if stored.findings and not _unmet(answer, stored) else unmet
             if not prospect.complete:
                 unknown.append(f"the search of {name}{when} ran out of budget")
-            if not prospect.complete or moment.gaps(name):
                 # What a partial search did find is real; what it did not find may yet be there.
                 unmet = [one for one in unmet if one.ruled_out]
+            if gaps := moment.gaps(name):
+                unknown += (text for gap in gaps if (text := f"the models do not cover {gap}") not in unknown)
+                continue
             failures += (f"{name}{when}: {_reason(one)}" for one in unmet)
     if failures:
         return FAIL, tuple(dict.fromkeys(failures))

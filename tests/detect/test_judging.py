@@ -1,5 +1,7 @@
 """Written-out histories, for timings that no daemon produces on demand."""
 
+from dataclasses import replace
+
 import pytest
 
 from orchestrator.detect.judge import judge
@@ -191,8 +193,36 @@ def test_no_period_is_made_of_samples(events, period):
     )
 
 
+def test_kernel_events_that_come_in_batches_give_no_period():
+    batches = [fib(t + n / 1000, "A", "OB"[n % 2]) for t in range(1, 400) for n in range(10)]
+    (finding,) = judged(batches, 400).final[P].findings
+    assert (finding.period, finding.sampled) == (0, True)
+    assert sorted((state.choices["A"].next_hops, state.seconds) for state in finding.states) == [
+        (("B",), 0),
+        (("O",), 0),
+    ]
+
+
 def test_a_black_hole_that_stands_beside_a_flap_is_reported_and_one_in_passing_is_not():
     passing = [fib(t, "A", "O" if t % 20 else None) for t in range(10, 900, 10)]
     assert kinds(judged(passing, 900)) == ["oscillation"]
     _, hole = judged([*passing, fib(1, "B", None)], 900).final[P].findings
     assert (hole.kind, hole.routers) == ("blackhole", ("B",))
+
+
+@pytest.mark.parametrize(
+    ("changes", "short_timers", "doubt"),
+    [
+        ([False], (), None),
+        ([False, True], (), None),
+        ([False], ("A",), None),
+        ([False, True], ("A",), "its timers are short for this speed"),
+    ],
+)
+def test_raw_lines_explain_a_lost_adjacency_unless_a_stall_could(changes, short_timers, doubt):
+    situation = replace(SITUATION, optional=SITUATION.required, short_timers=short_timers)
+    events = [
+        ev.StepStarted(1, "step", situation),
+        *(ev.AdjacencyChanged(5, "A", "ospf eth1", up) for up in changes),
+    ]
+    assert [doubt in text for text in judged(events, 200).doubts] == ([True] if doubt else [])

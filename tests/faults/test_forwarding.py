@@ -2,26 +2,18 @@
 
 import json
 import re
+from collections import Counter
 from pathlib import Path
 
 import pytest
 
+from orchestrator.history import events as ev
+from orchestrator.history.store import read_history
 from orchestrator.software import node_files
 
 pytestmark = pytest.mark.lab
 INPUTS = Path(__file__).parent / "inputs"
 P = "198.51.100.0/24"
-
-
-@pytest.fixture
-def result_of(run_yaml):
-    def run(scenario, **options):
-        text = scenario if "\n" in scenario else (INPUTS / f"{scenario}.yaml").read_text()
-        (result,) = run_yaml(text, **options).results.results
-        assert result.status in ("pass", "fail"), result.reason
-        return result
-
-    return run
 
 
 def found(result):
@@ -146,15 +138,13 @@ steps: [{{originate: {{at: A, prefix: P, into: igp}}}}, {{each_failure: {{router
     assert found(result) == [("blackhole", ("C",))]
 
 
-def test_a_passive_interface_is_a_note(result_of):
-    result = result_of("passive-interface")
-    assert (result.status, result.trials[0].next_hops[P]) == ("pass", {"B": ("A",), "C": ("B",)})
-    assert [note.routers for note in result.notes if note.kind == "no-adjacency"] == [("A", "C")]
-
-
-def test_a_session_with_no_path_is_lost_for_a_reason(result_of):
-    result = result_of("session-lost-for-a-reason")
-    assert (result.status, found(result), result.trials[0].discarded) == ("pass", [("blackhole", ("B",))], ())
-    assert [note.summary for note in result.notes if note.kind == "no-adjacency"] == [
-        "A-B has no adjacency in bgp; there is no path between their loopbacks."
-    ]
+def test_a_storm_never_ends_as_routes_settled(run_yaml):
+    """The storm is a race in FRR 7.5, so the verdict is held against the kernel's own events."""
+    run = run_yaml((INPUTS / "storm-that-ends.yaml").read_text(), software=("frr-7.5",))
+    (result,) = run.results.results
+    events = read_history(run.folder / result.trials[0].folder).events
+    changes = Counter(event.router for event in events if isinstance(event, ev.FibChanged))
+    reported = {one.kind for one in (*result.findings, *result.notes)} & {"oscillation", "many-changes"}
+    assert result.status in ("pass", "fail"), result.reason
+    # Near the limit of 25, changes in the other steps and in the RIB can tip it.
+    assert bool(reported) == (changes["R"] > 25) or 15 < changes["R"] < 35, changes

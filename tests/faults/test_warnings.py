@@ -63,6 +63,7 @@ def test_a_cisco_style_line_with_no_effect(name, config, words):
 def test_lines_of_frr_that_work():
     config = """
 ! interface eth9
+ipv6 route 2001:db8:1::/48 from 2001:db8:9::/48 fdf1:a91a:b::1
 interface eth1
  description interface eth9 uses route-map x
  ip ospf cost 5

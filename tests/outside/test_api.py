@@ -52,7 +52,7 @@ def test_a_lab_that_cannot_start_says_why(tmp_path):
 
 @pytest.mark.parametrize("options", [{"speed": 0}, {"speed": "fast"}, {"repeat": 0}, {"software": []}])
 def test_bad_options_are_refused(options):
-    with pytest.raises(api.BadInput):
+    with pytest.raises(api.BadInput, match=next(iter(options))):
         api.run("wheel-loop", **options)
 
 

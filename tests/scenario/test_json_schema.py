@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -15,11 +16,15 @@ VALIDATOR = Draft202012Validator(PUBLISHED)
 def test_the_published_schema_has_every_key():
     """When this fails: flaplab schema > docs/scenario.schema.json"""
 
-    def keys(schema):
-        return {name: sorted(part.get("properties", ())) for name, part in schema["$defs"].items()}
+    def words(schema):
+        """Keys, and the keywords that they take. The rest may differ between versions of pydantic."""
+        return {
+            name: (sorted(part.get("properties", ())), re.findall(r'"enum": \[.*?\]', json.dumps(part)))
+            for name, part in schema["$defs"].items()
+        }
 
     Draft202012Validator.check_schema(PUBLISHED)
-    assert keys(PUBLISHED) == keys(scenario_schema())
+    assert words(PUBLISHED) == words(scenario_schema())
 
 
 def test_every_bundled_file_conforms():

@@ -76,7 +76,8 @@ def test_every_offer_in_the_rib(prefix, software, seen):
 def test_the_best_bgp_path(prefix, software, seen):
     table = seen[1]["bgp"]
     path = best_path(table.paths[prefix])
-    unsaid = {"local_pref": path.local_pref, "advertised": path.advertised}
+    # FRR shows no local preference for an eBGP path on which no policy has set one.
+    unsaid = {"local_pref": 100 if software.family == "bird" else None, "advertised": path.advertised}
     assert path == Path(True, False, 7, peer="C", exit="C", as_path=(65001, 65001), external=True, **unsaid)
     assert path.advertised == (software.family == "frr")  # BIRD advertises only what is active anyway
     assert table.revisions[prefix] > 0

@@ -132,25 +132,39 @@ def test_sufficient_conditions_for_redistribution_give_safety(chance):
     assert ladder == sorted(ladder, reverse=True)
 
 
-@examples(80)
-@given(chances)
-def test_without_a_dispute_wheel_selection_converges(chance):
-    scenario = domains(chance, "rip", redistributing=0)
-    analysis = Analysis(scenario)
-    graph = analysis.graph("P")
-    no_wheel = selection.no_dispute_wheel(scenario, graph).holds
-    assert no_wheel or not selection.guideline_3_1(graph).holds
-    if no_wheel:
-        assert "oscillation" not in kinds(analysis.prospects["P"])
+def wheels(protocol):
+    """Three instances round a hub, with every way in which the rim can rank them, and 80 other networks."""
+    rim = {"one": "CD", "two": "BC", "three": "DB"}
+    instances = {
+        name: {"protocol": protocol, "distance": 120, "links": [["A", first], [first, last]]}
+        for name, (first, last) in rim.items()
+    }
+    steps = [{"originate": {"at": "A", "prefix": "P", "into": list(rim)}}]
+    for favourites in itertools.product(*([name for name in rim if at in rim[name]] for at in "BCD")):
+        routers = {at: {"distance": {name: 100}} for at, name in zip("BCD", favourites, strict=True)}
+        yield build(routers={"A": {}, **routers}, instances=instances, steps=steps)
+    yield from (domains(random.Random(seed), protocol, redistributing=0) for seed in range(80))
 
 
-@examples(80)
-@given(chances)
-def test_a_loop_needs_a_deflection_and_a_cycle_in_the_union(chance):
-    for outcome in Analysis(domains(chance, redistributing=0)).prospects["P"].stable:
-        if "loop" in outcome.kinds:
-            assert any(selection.inter_router_deflections(outcome))
-            assert any(selection.union_cycles(outcome))
+def test_without_a_dispute_wheel_selection_converges():
+    seen = set()
+    for scenario in wheels("rip"):
+        analysis = Analysis(scenario)
+        graph = analysis.graph("P")
+        no_wheel = selection.no_dispute_wheel(scenario, graph).holds
+        assert no_wheel or not selection.guideline_3_1(graph).holds
+        seen.add((bool(no_wheel), "oscillation" in kinds(analysis.prospects["P"])))
+    assert {(True, False), (False, True)} <= seen
+    assert (True, True) not in seen
+
+
+def test_a_loop_needs_a_deflection_and_a_cycle_in_the_union():
+    outcomes = (outcome for one in wheels("ospf") for outcome in Analysis(one).prospects["P"].stable)
+    loops = [outcome for outcome in outcomes if "loop" in outcome.kinds]
+    assert loops
+    for outcome in loops:
+        assert any(selection.inter_router_deflections(outcome))
+        assert any(selection.union_cycles(outcome))
 
 
 @examples(25)

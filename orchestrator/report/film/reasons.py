@@ -8,7 +8,7 @@ from orchestrator.report.film.recording import View
 # The steps of BGP's decision that a History records, each as a value of which less is better.
 _BGP_STEPS: tuple[tuple[str, Callable[[Path], int | None]], ...] = (
     ("the highest local preference", lambda path: None if path.local_pref is None else -path.local_pref),
-    ("the shortest AS path", lambda path: len(path.as_path)),
+    ("the shortest AS path", lambda path: None if path.as_path_cut else len(path.as_path)),
 )
 
 

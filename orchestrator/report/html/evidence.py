@@ -55,7 +55,7 @@ def _flap(flap: Oscillation) -> Evidence:
     routers = flap.routers[:_MOST_COLUMNS]
     rows = [
         (
-            f"{state.seconds:.2f} s",
+            "?" if flap.sampled else f"{state.seconds:.2f} s",
             *(choice_words(state.choices.get(router, Choice())) for router in routers),
             _path((*state.loop, *state.loop[:1])),
         )

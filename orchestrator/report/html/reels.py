@@ -83,7 +83,7 @@ def _path(table: str, path: Path) -> list[object]:
     details = [
         "eBGP" if path.external else "",
         "" if path.local_pref is None else f"local pref {path.local_pref}",
-        f"AS path {' '.join(map(str, path.as_path))}" if path.as_path else "",
+        f"AS path {' '.join(map(str, path.as_path))}{' …' * path.as_path_cut}" if path.as_path else "",
         f"{'MED' if table == 'bgp' else 'metric'} {path.metric}" if path.metric else "",
         "advertised" if path.advertised else "",
         "" if path.usable else "unusable",

@@ -1,5 +1,6 @@
 """BIRD as a router family."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 
@@ -21,6 +22,7 @@ from orchestrator.software.installation import NODE_FOLDER, Software
 from orchestrator.software.timers import stock_timers
 
 _CONFIG = "bird.conf"
+_ENDS_BIRD = re.compile(r"down|graceful\s+restart")
 _TIMERS = {
     "bgp": Timers(lull=20, window=260),  # a hold time of 240 s
     "rip": Timers(lull=70, window=350),  # in BIRD 3 a change can wait for two regular updates
@@ -79,6 +81,8 @@ class Bird(Family):
     async def command(self, site: Site, lines: Sequence[str]) -> str:
         """Lines are commands as birdc takes them, written out in full."""
         commands = [line for line in map(str.strip, lines) if not line.startswith("#")]
+        for command in (command for command in commands if _ENDS_BIRD.fullmatch(command)):
+            raise ConfigRefused(f"{site.name}: '{command}' would end BIRD; use the step router_down")
         with closing(control_console(site.transport)) as console:
             return "".join([await _must(site, console, command) for command in commands])
 

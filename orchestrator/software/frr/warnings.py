@@ -16,7 +16,7 @@ _NAMES_AN_INTERFACE = re.compile(
 )
 _UNNUMBERED = re.compile(r"neighbor ([A-Za-z][^\s:]*) interface\b")
 _STATIC = re.compile(
-    r"ip(?:v6)? route \S+(?: from \S+)?(?: [\da-fA-F]*[.:][\da-fA-F.:]*)* ([A-Za-z][^\s:]*)(?!\S)"
+    r"ip(?:v6)? route \S+(?: from \S+)?+(?: [\da-fA-F]*[.:][\da-fA-F.:]*)* ([A-Za-z][^\s:]*)(?!\S)"
 )
 _STATIC_KEYWORDS = "blackhole reject null0 tag label vrf table nexthop-vrf color bfd segments weight metric"
 _OSPF_SOURCES = "kernel connected local static rip isis bgp eigrp nhrp table vnc babel openfabric"

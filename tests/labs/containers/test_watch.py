@@ -102,7 +102,7 @@ def test_an_inventory_is_reached_by_the_users_ssh_config(inventory, tmp_path):
     [
         (lambda known, other: "", "no valid host key of"),
         (lambda known, other: known + "@revoked * " + known.split(" ", 1)[1], "no valid host key of"),
-        (lambda known, other: f"* {other}\n", "cannot watch"),
+        (lambda known, other: f"* {other}\n", "is not the one that is known"),
     ],
     ids=["unknown", "revoked", "changed"],
 )
