@@ -91,3 +91,23 @@ steps: [{{command: {{at: A, bird: down}}}}]
 """).results.results
     assert (result.status, result.bad_input, result.findings) == ("error", True, ())
     assert result.reason.endswith("'down' would end BIRD; use the step router_down")
+
+
+def test_a_step_undoes_no_command_to_bird(result_of):
+    result = result_of(f"""
+prefixes: {{P: {P}, Q: 203.0.113.0/24}}
+routers:
+  A: {{}}
+  B:
+    software: bird-2
+    config:
+      bird: |
+        protocol static backup {{ disabled; ipv4; route {P} via 100.64.0.1; }}
+        protocol static {{ ipv4 {{ preference 250; }}; route {P} blackhole; }}
+links: [[A, B]]
+steps:
+  - originate: {{at: A, prefix: [P, Q]}}
+  - command: {{at: B, bird: [enable backup, disable static1, show route for 192.0.2.1]}}
+  - static: {{at: B, prefix: Q, via: A}}
+""")
+    assert (result.findings, result.trials[0].next_hops[P]) == ((), {"B": ("A",)})

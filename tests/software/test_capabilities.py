@@ -1,11 +1,13 @@
 """What each version refuses, with the reason, and what it must not refuse."""
 
+import re
+
 import pytest
 
 from orchestrator.plan.network import lay_out
 from orchestrator.run.support import software_by_router, why_unsupported
 from orchestrator.scenario.load import load_text
-from orchestrator.software.bird.render import with_disabled
+from orchestrator.software.bird.switches import with_switches
 from orchestrator.software.obtain import identify
 from orchestrator.software.timers import timers_of
 
@@ -95,9 +97,17 @@ def test_near_misses_are_supported(software, prefix, parts):
     assert reason(software, prefix, parts) == ""
 
 
-def test_only_the_named_protocol_stays_disabled():
-    config = "protocol static mine_too { ipv4; }\nprotocol static mine\n{ ipv4; }"
-    assert with_disabled(config, ["mine"]) == config.replace("\n{", "\n{ disabled;")
+def test_a_switch_goes_into_the_right_block_of_birds_config():
+    blocks = [
+        "# protocol static mine {\ntemplate static { disabled; }",
+        'protocol static { description "}"; ipv4 { import all; }; <yes>}',
+        "protocol ospf v3 mine\n{ disabled; <no>}",
+        "protocol static from static1 { <no>}",
+        "protocol static other { }",
+    ]
+    config = "\n".join(blocks)
+    switched = with_switches(re.sub("<.*>", "", config), {"static2": True, "mine": False, "static3": False})
+    assert switched == re.sub("<(.*)>", r"  disabled \1;\n", config)
 
 
 def test_a_protocol_of_unknown_timers_gets_the_longest_window():

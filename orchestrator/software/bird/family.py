@@ -14,8 +14,9 @@ from orchestrator.software.bird import parse
 from orchestrator.software.bird.capabilities import unsupported
 from orchestrator.software.bird.protocols import SOCKET, sessions
 from orchestrator.software.bird.reader import BirdReader, ask_bird, control_console
-from orchestrator.software.bird.render import render_config, with_disabled
+from orchestrator.software.bird.render import render_config
 from orchestrator.software.bird.running import recognise
+from orchestrator.software.bird.switches import with_switches
 from orchestrator.software.bird.warnings import warnings
 from orchestrator.software.family import Daemon, Family, Release, Running, Site, Startup, Timers
 from orchestrator.software.installation import NODE_FOLDER, Software
@@ -70,12 +71,12 @@ class Bird(Family):
         if config == render_config(old, site.software):
             return
         with closing(control_console(site.transport)) as console:
-            # A new config would switch on again what a command has switched off.
+            # A new config would undo the commands enable and disable.
             states = parse.protocol_states(await _must(site, console, "show protocols"))
-            shut = {session.name for session in sessions(old) if session.neighbor.shut}
-            disabled = {name for name, state in states.items() if state == "down"} - shut
+            by_steps = {one.name for plan in (old, new) for one in sessions(plan) if one.neighbor.shut}
+            disabled = {name: state == "down" for name, state in states.items() if name not in by_steps}
             (site.folder / _CONFIG).rename(site.folder / f"before-{label}.{_CONFIG}")
-            (site.folder / _CONFIG).write_text(with_disabled(config, disabled), encoding="utf-8")
+            (site.folder / _CONFIG).write_text(with_switches(config, disabled), encoding="utf-8")
             await _must(site, console, "configure")
 
     async def command(self, site: Site, lines: Sequence[str]) -> str:
@@ -89,6 +90,6 @@ class Bird(Family):
 
 async def _must(site: Site, console: Console, command: str) -> str:
     succeeded, text = await ask_bird(console, command)
-    if not succeeded:
+    if not succeeded and not (command.startswith("show route") and "Network not" in text):
         raise ConfigRefused(f"{site.name}: {site.software.name} refused a line:\n{command}\n{text.strip()}")
     return text

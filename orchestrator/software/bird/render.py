@@ -1,8 +1,5 @@
 """Renders bird.conf, and gives the templates BIRD's words for a plan's parts."""
 
-import re
-from collections.abc import Iterable
-
 from orchestrator.plan.filters import Match
 from orchestrator.plan.router import RouterPlan, StaticEntry
 from orchestrator.scenario.values import Prefix
@@ -19,14 +16,6 @@ def render_config(plan: RouterPlan, software: Software) -> str:
     return render_template(
         "bird/bird.conf.j2", router=plan, release=software.release, bird=Words(plan), unusable=UNUSABLE
     )
-
-
-def with_disabled(config: str, protocols: Iterable[str]) -> str:
-    """The scenario's own protocols can be among them."""
-    for name in protocols:
-        opening = rf"\bprotocol\s[^{{;]*?(?<=\s){re.escape(name)}\b[^{{;]*\{{"
-        config = re.sub(opening, r"\g<0> disabled;", config, count=1)
-    return config
 
 
 class Words:
