@@ -23,7 +23,7 @@ class Loss(NamedTuple):
     why: DropReason
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Forwarding:
     """The treatment of one block of addresses, all of which match the same routes."""
 

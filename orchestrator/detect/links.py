@@ -47,7 +47,8 @@ class Links:
             return None
         if (far_end := self._far_ends.get((router, hop))) is None:
             return "nobody answers" if self._sealed else None
-        gateway = entry.gateways[branch]
+        if (gateway := entry.gateways[branch]) and not self._sealed:
+            return None  # a watch names the hop after the router that has its gateway
         # IPv4 takes a gateway that is the router itself for none.
         if ":" not in gateway and gateway in self._addresses.get(router, ()):
             gateway = ""

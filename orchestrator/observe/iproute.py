@@ -56,16 +56,16 @@ def parse_dump(text: str, scope: Scope) -> tuple[list[KernelRoute], dict[str, In
     own, static = _by_interface(_OWN_ADDRESS, table), _by_interface(_NEIGHBOUR, rest)
     settings = {(6 if six else 4, name): words for six, name, words in _SETTINGS.findall(rest)}
 
-    def is_on(setting: str, version: int, name: str) -> bool:
-        return _after(settings.get((version, name), "").split(), setting) == "on"
+    def setting(key: str, version: int, name: str) -> str | None:
+        return _after(settings.get((version, name), "").split(), key)
 
     return routes, {
         name: Interface(
             addresses=frozenset(own.get(name, ())),
             carrier="LOWER_UP" in flags.split(","),
             # IPv6 has one switch for the whole router.
-            forwards=tuple(v for v, switch in ((4, name), (6, "all")) if is_on("forwarding", v, switch)),
-            proxy_arp=is_on("proxy_neigh", 4, name) or is_on("proxy_neigh", 4, "all"),
+            forwards=tuple(v for v, at in ((4, name), (6, "all")) if setting("forwarding", v, at) != "off"),
+            proxy_arp="on" in (setting("proxy_neigh", 4, name), setting("proxy_neigh", 4, "all")),
             arp="NOARP" not in flags.split(","),
             static_neighbours=frozenset(static.get(name, ())),
         )

@@ -10,7 +10,6 @@ import struct
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Self
 
 from orchestrator.backends.lab import OpenSocket
@@ -18,11 +17,9 @@ from orchestrator.detect.forwarding import Forwarding
 from orchestrator.detect.graphs import upstream
 from orchestrator.history.events import Delivered
 from orchestrator.observe.clock import Clock
+from orchestrator.run.packet_plan import TTL, Pair
 
-# Each part can cost an entry in the neighbour table, of which a host has 1,024 for all its labs.
-MOST_PARTS, MOST_PAIRS = 128, 2048
 _FLOWS_WITH_ECMP, _MOST_PACKETS = 16, 8192
-_TTL = 255
 _FIRST_PORT = 33434
 _PAYLOAD = struct.Struct("!8sI")  # a mark of this sending, and the packet's number
 _ETHER_TYPES = {socket.AF_INET: 0x0800, socket.AF_INET6: 0x86DD}
@@ -30,49 +27,6 @@ _ETHER_TYPES = {socket.AF_INET: 0x0800, socket.AF_INET6: 0x86DD}
 _WAITS = (0.1, 1.1, 1.1, 1.1)
 _GRACE = 0.02  # for packets that should not arrive
 _BURST = 16
-
-
-@dataclass(frozen=True)
-class Pair:
-    part: Forwarding
-    sender: str
-
-
-def pairs_to_try(parts: Iterable[Forwarding], reach: Iterable[str]) -> list[Pair]:
-    """Those whose packets can prove the FIBs wrong: all must arrive, or none can."""
-    pairs, wanted = list[Pair](), set(reach)
-    for part in (part for part in parts if part.origins):
-        senders = (r for r in part.senders if r in wanted and r not in part.origins)
-        pairs += (Pair(part, r) for r in senders if r in part.must_arrive or r not in part.may_arrive)
-    return pairs
-
-
-def sample(pairs: Sequence[Pair]) -> list[Pair]:
-    """The same for the same network. Parts that are routed in different ways come before more of one way."""
-    chance, by_way = random.Random(0), dict[object, dict[int, Forwarding]]()
-    for part in {id(pair.part): pair.part for pair in pairs}.values():
-        way = tuple(part.graph.values()), tuple(part.origins), ":" in part.block
-        by_way.setdefault(way, {})[id(part)] = part
-    turns = (
-        (turn, key)
-        for alike in by_way.values()
-        for turn, key in enumerate(chance.sample([*alike], len(alike)))
-    )
-    parts = {key: turn for turn, key in sorted(turns, key=lambda one: one[0])[:MOST_PARTS]}
-    chosen = [pair for pair in pairs if id(pair.part) in parts]
-    chance.shuffle(chosen)
-    chosen = sorted(chosen, key=lambda pair: parts[id(pair.part)])[:MOST_PAIRS]
-    far = {id(pair.part): pair.part for pair in chosen if len(pair.part.routers) > _TTL}
-    beyond = {key: _beyond_ttl(part) for key, part in far.items()}
-    return [pair for pair in chosen if pair.sender not in beyond.get(id(pair.part), ())]
-
-
-def _beyond_ttl(part: Forwarding) -> set[str]:
-    """Routers with a branch of more hops than a packet can take."""
-    walkers = set(part.must_arrive)
-    for _ in range(_TTL + 1):
-        walkers = {router for router in walkers if not walkers.isdisjoint(part.graph[router])}
-    return walkers | {r for r in part.must_arrive if not walkers.isdisjoint(part.graph[r])}
 
 
 class Sender:
@@ -101,10 +55,10 @@ class Sender:
     async def deliver(self, pairs: Sequence[Pair], clock: Clock) -> list[Delivered]:
         """Raises HostTrouble where the backend gives no sockets."""
         flows = min(_FLOWS_WITH_ECMP, _MOST_PACKETS // max(len(pairs), 1))
-        branching = {key: _branching(part) for key, part in {id(p.part): p.part for p in pairs}.items()}
+        branching = {part: _branching(part) for part in {pair.part for pair in pairs}}
         for pair in pairs:
             await self._prepare(pair)
-            spread = pair.sender in branching[id(pair.part)] and pair.sender in pair.part.must_arrive
+            spread = pair.sender in branching[pair.part] and pair.sender in pair.part.must_arrive
             self._packets += [pair] * (flows if spread else 1)
         due = {n for n, pair in enumerate(self._packets) if pair.sender in pair.part.must_arrive}
         to_send: Iterable[int] = range(len(self._packets))
@@ -115,11 +69,11 @@ class Sender:
                 await asyncio.sleep(0.002)
         if len(due) < len(self._packets):
             await asyncio.sleep(_GRACE)
-        events: dict[int, Delivered] = {}
+        events: dict[Forwarding, Delivered] = {}
         for number, pair in enumerate(self._packets):
             part = pair.part
             event = events.setdefault(
-                id(part), Delivered(clock.now(), part.prefix, part.block, part.address, {}, {})
+                part, Delivered(clock.now(), part.prefix, part.block, part.address, {}, {})
             )
             event.sent[pair.sender] = event.sent.get(pair.sender, 0) + 1
             event.arrived[pair.sender] = event.arrived.get(pair.sender, 0) + (number in self._arrived)
@@ -138,9 +92,9 @@ class Sender:
             self._senders[pair.sender, family] = sender
             sender.setblocking(False)
             if family == socket.AF_INET:
-                sender.setsockopt(socket.IPPROTO_IP, socket.IP_TTL, _TTL)
+                sender.setsockopt(socket.IPPROTO_IP, socket.IP_TTL, TTL)
             else:
-                sender.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_UNICAST_HOPS, _TTL)
+                sender.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_UNICAST_HOPS, TTL)
             for source in (own for own in self._sources.get(pair.sender, ()) if _family(own) == family):
                 with suppress(OSError):  # raw lines took the address away, so the kernel picks another
                     sender.bind((source, 0))

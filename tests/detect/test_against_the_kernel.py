@@ -21,8 +21,9 @@ from orchestrator.observe.observer import Observer
 from orchestrator.observe.recorder import Recorder
 from orchestrator.plan.network import lay_out
 from orchestrator.plan.state import initial_state
-from orchestrator.run.delivery import Sender, pairs_to_try
+from orchestrator.run.delivery import Sender
 from orchestrator.run.layout import addressing_of, header_of, scope_of
+from orchestrator.run.packet_plan import pairs_to_try
 from orchestrator.run.trial import write_lab
 from orchestrator.scenario.load import load_text
 from orchestrator.software.obtain import obtain

@@ -148,3 +148,18 @@ def test_a_storm_never_ends_as_routes_settled(run_yaml):
     assert result.status in ("pass", "fail"), result.reason
     # Near the limit of 25, changes in the other steps and in the RIB can tip it.
     assert bool(reported) == (changes["R"] > 25) or 15 < changes["R"] < 35, changes
+
+
+def test_a_neighbour_that_the_kernel_still_remembers_is_no_doubt(result_of):
+    result = result_of(f"""
+prefixes: {{P: {P}}}
+routers:
+  S: {{config: {{frr: [interface eth1, " ip address 192.0.2.1/29", exit, "ip route {P} 192.0.2.2"]}}}}
+  O: {{config: {{frr: [interface eth1, " ip address 192.0.2.2/29"]}}}}
+links: [[S, O]]
+steps:
+  - originate: {{at: O, prefix: P}}
+  - check: {{P: {{findings: []}}}}
+  - command: {{at: O, frr: [interface eth1, no ip address 192.0.2.2/29]}}
+""")
+    assert (result.mismatches, found(result)) == ((), [("blackhole", ("S",))])
