@@ -94,13 +94,18 @@ class ForwardingPlane:
                 matches[router] = match
         holders = self.holders(prefix, block, self._routers)
         origins = [r for r, match in matches.items() if self._delivers(r, match, holders)]
-        unknown = self._flapping(prefix, routes, matches)
+        flapping = self._flapping(prefix, routes, matches)
         forwarding = Forwarding(
-            prefix, block, address, self._routers, senders, matches, origins, {}, {}, unknown
+            prefix, block, address, self._routers, senders, matches, origins, {}, {}, list(flapping)
         )
-        ends = {*origins, *unknown}
+        ends = set(origins)
         for router in self._routers:
             forwarding.graph[router] = () if router in ends else self._follow(forwarding, router)
+        for router, lasting in flapping.items():
+            forwarding.graph[router] = tuple(
+                hop for hop in forwarding.graph.get(router, ()) if hop in lasting
+            )
+            forwarding.losses.pop(router, None)
         return forwarding
 
     def holders(self, prefix: str, block: str, among: Iterable[str]) -> set[str]:
@@ -168,14 +173,15 @@ class ForwardingPlane:
             for branch, hop in enumerate(entry.hops)
         )
 
-    def _flapping(self, prefix: str, routes: list[str], matches: dict[str, Match]) -> list[str]:
-        moving = (
-            router
-            for router, route in self._moving.get(prefix, ())
-            if route in routes
-            and (router not in matches or length_of(route) >= length_of(matches[router].route))
-        )
-        return sorted(set(moving))
+    def _flapping(self, prefix: str, routes: list[str], matches: dict[str, Match]) -> dict[str, set[str]]:
+        """The routers whose match keeps changing, each with the next hops that it has in every state."""
+        lasting: dict[str, set[str]] = {}
+        for (router, route), hops in self._moving.get(prefix, {}).items():
+            if route in routes and (
+                router not in matches or length_of(route) >= length_of(matches[router].route)
+            ):
+                lasting[router] = lasting.get(router, hops) & hops
+        return lasting
 
     def _follow(self, forwarding: Forwarding, router: str) -> tuple[str, ...]:
         """The next routers that take the packets up. Any other branch goes into `losses` or `unknown`."""

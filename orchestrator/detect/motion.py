@@ -69,9 +69,14 @@ class Motion:
         """Something changed, but was not seen: enough to end quiet, not to prove oscillation."""
         self.last_change = self.last_unseen = t
 
-    def moving_routes(self) -> set[tuple[str, str]]:
-        """The kernel routes that take part in an oscillation, as router and prefix."""
-        return {(router, route) for (router, table, route), _ in self.revisits if table == "fib"}
+    def moving_routes(self) -> dict[tuple[str, str], set[str]]:
+        """The kernel routes that take part in an oscillation, by router and prefix: the hops that stay."""
+        lasting: dict[tuple[str, str], set[str]] = {}
+        for (router, table, route), value in self.revisits:
+            if table == "fib":
+                hops = set(value.next_hops if isinstance(value, FibEntry) else ())
+                lasting[router, route] = lasting.get((router, route), hops) & hops
+        return lasting
 
     def trend(self, now: float, patience: Patience) -> Trend:
         # A route that came back after a pause may do so again after a longer one.

@@ -226,3 +226,10 @@ def test_raw_lines_explain_a_lost_adjacency_unless_a_stall_could(changes, short_
         *(ev.AdjacencyChanged(5, "A", "ospf eth1", up) for up in changes),
     ]
     assert [doubt in text for text in judged(events, 200).doubts] == ([True] if doubt else [])
+
+
+def test_a_loop_stands_though_one_of_its_routers_gains_and_loses_another_branch():
+    both = FibEntry("forward", (Hop("B", "eth"), Hop("O", "eth")))
+    flaps = [ev.FibChanged(t, "A", P, both) if t % 20 else fib(t, "A", "B") for t in range(10, 900, 10)]
+    assert kinds(judged([*flaps, fib(1, "B", "A")], 900)) == ["oscillation", "loop"]
+    assert kinds(judged([*flap(10, 900), fib(1, "B", "A")], 900)) == ["oscillation"]
