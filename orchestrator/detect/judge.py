@@ -14,6 +14,7 @@ from orchestrator.detect.holes import find_blackholes
 from orchestrator.detect.loops import find_loops, is_refuted, with_probe
 from orchestrator.detect.notes import find_notes
 from orchestrator.detect.oscillation import describe_oscillation
+from orchestrator.detect.policy_rules import rule_doubts
 from orchestrator.detect.replay import LAG_LIMIT, Replay
 from orchestrator.detect.storms import find_storms
 from orchestrator.detect.transients import TransientLoops
@@ -95,6 +96,8 @@ def judge(history: History) -> Judgement:
             case ev.Delivered():
                 judgement.doubts += disagreements(plane, event)
                 judgement.packets += sum(event.arrived.values())
+            case ev.PolicyRule():
+                judgement.doubts += rule_doubts(history.header, event)
             case ev.Noted(_, kind, routers, summary):
                 judgement.notes.append(Note(kind=kind, prefix=None, routers=routers, summary=summary))
             case ev.Finished():

@@ -220,6 +220,17 @@ class Delivered:
 
 
 @dataclass(frozen=True, slots=True)
+class PolicyRule:
+    """A rule of the kernel's, beyond those that it starts with, as `ip rule` showed it at a checkpoint."""
+
+    t: float
+    router: str
+    version: int
+    text: str
+    event: Literal["rule"] = "rule"
+
+
+@dataclass(frozen=True, slots=True)
 class Noted:
     """A limit on how the routers could be run or observed, which the result passes on as a note."""
 
@@ -263,6 +274,7 @@ Event = (
     | Checkpoint
     | Probed
     | Delivered
+    | PolicyRule
     | Noted
     | Stopped
     | Finished

@@ -19,6 +19,7 @@ from orchestrator.history.events import (
 )
 from orchestrator.lockstep.rounds import Lockstep
 from orchestrator.observe.observer import Observer, for_each
+from orchestrator.observe.policy_rules import record_rules
 from orchestrator.plan import adjacencies
 from orchestrator.plan.describe import describe
 from orchestrator.plan.network import Network
@@ -217,4 +218,9 @@ class Conductor:
         for routers, summary in self._rules.absences(self._recorder.replay):
             when = "" if final else f"At check {self._checks}, "
             self._recorder.add(Noted(now, "no-adjacency", routers, when + summary))
+        plans = (router.plan for router in self._routers.values())
+        with_raw_lines = (plan.name for plan in plans if plan.up and (plan.raw_config or plan.raw_commands))
+        await for_each(
+            with_raw_lines, lambda name: record_rules(name, self._sites[name].transport, self._recorder)
+        )
         await send_packets(checkpoint, self._recorder, self._sites, self._open_socket)

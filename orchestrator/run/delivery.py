@@ -111,10 +111,11 @@ class Sender:
 
     def _receive(self, router: str, listener: socket.socket) -> None:
         with suppress(OSError):  # there is no more
-            while packet := listener.recv(1 << 11):
+            while True:
+                packet, (_, _, addressee, *_) = listener.recvfrom(1 << 11)
                 # Straight after the IP and UDP headers. An ICMP error quotes it further on.
-                start = 48 if packet[0] >> 4 == 6 else 28
-                if len(packet) == start + _PAYLOAD.size:
+                start = 48 if packet[:1] >= b"\x60" else 28
+                if len(packet) == start + _PAYLOAD.size and addressee == socket.PACKET_HOST:
                     mark, number = _PAYLOAD.unpack_from(packet, start)
                     if mark == self._mark and router in self._packets[number].part.origins:
                         self._arrived.add(number)

@@ -1,5 +1,6 @@
 """Written-out histories, for timings that no daemon produces on demand."""
 
+from contextlib import closing
 from dataclasses import replace
 
 import pytest
@@ -7,7 +8,7 @@ import pytest
 from orchestrator.detect.judge import judge
 from orchestrator.history import events as ev
 from orchestrator.history.routes import FibEntry, Hop, Path, Route
-from orchestrator.history.store import History
+from orchestrator.history.store import History, HistoryWriter, read_history
 
 P = "198.51.100.0/24"
 PATIENCE = ev.Patience(window=80, horizon=300)
@@ -26,13 +27,17 @@ def rib(t, router, hop, source="igp", metric=0):
 
 
 def judged(events, until, finished=True, lockstep=0):
+    return judge(written(events, until, finished, lockstep))
+
+
+def written(events, until, finished=True, lockstep=0):
     start = [ev.AdjacencyChanged(0, "A", "ospf eth1", True), ev.Ready(0, SITUATION)]
     start += [ev.FibChanged(0, "O", P, FibEntry("attached"))]
     start += [event for router in "AB" for event in (fib(0, router, "O"), rib(0, router, "O"))]
     end = [ev.Checkpoint(until, PATIENCE, final=True), ev.Finished(until)] if finished else []
     ordered = sorted(events, key=lambda event: event.t)
-    header = ev.Header(ev.FORMAT, 10, ("O", "A", "B"), (P,), WIRES, lockstep)
-    return judge(History(header, [*start, *ordered, *end]))
+    header = ev.Header(ev.FORMAT, 10, ("O", "A", "B"), (P,), WIRES, lockstep, sources={"A": ("100.127.0.2",)})
+    return History(header, [*start, *ordered, *end])
 
 
 def kinds(judgement):
@@ -233,3 +238,29 @@ def test_a_loop_stands_though_one_of_its_routers_gains_and_loses_another_branch(
     flaps = [ev.FibChanged(t, "A", P, both) if t % 20 else fib(t, "A", "B") for t in range(10, 900, 10)]
     assert kinds(judged([*flaps, fib(1, "B", "A")], 900)) == ["oscillation", "loop"]
     assert kinds(judged([*flap(10, 900), fib(1, "B", "A")], 900)) == ["oscillation"]
+
+
+@pytest.mark.parametrize(
+    ("version", "rule", "doubted"),
+    [
+        (4, "from all to 198.51.100.128/25 prohibit", True),
+        (4, "from 100.127.0.0/16 iif eth1 lookup 7", True),
+        (4, "not from all fwmark 0x1 lookup 7", True),
+        (4, "from all to 203.0.113.0/24 lookup 7", False),
+        (4, "from 192.0.2.9 lookup 7", False),
+        (4, "from all fwmark 0x1 lookup 7", False),
+        (6, "from all lookup 7", False),
+    ],
+)
+def test_a_policy_rule_that_may_catch_the_traffic_leaves_no_verdict(version, rule, doubted):
+    doubts = judged([ev.PolicyRule(1, "A", version, rule)], 100).doubts
+    assert doubts == [f"A has the policy rule '{rule}', which flaplab does not follow"] * doubted
+
+
+def test_a_failure_in_format_1_still_excuses_what_it_cut_off(tmp_path):
+    failed = ev.StepStarted(5, "failure", replace(SITUATION, cut=(0, 2), excuse_cut_off=True))
+    history = written([failed, fib(6, "A", None)], 100)
+    with closing(HistoryWriter(tmp_path, replace(history.header, format=1))) as writer:
+        for event in history.events:
+            writer.write(event)
+    assert (kinds(judge(history)), kinds(judge(read_history(tmp_path)))) == (["blackhole"], [])

@@ -70,25 +70,44 @@ expect: {P: {findings: [blackhole], no_route: [S], notes: {conditional-route: [S
     assert result.mismatches == ()
 
 
-def test_packets_that_a_policy_rule_drops_leave_no_verdict(run_yaml, monkeypatch):
-    """No scenario can add a rule, so it goes into the router's network script."""
+@pytest.mark.parametrize(
+    ("router", "line", "reason"),
+    [
+        (
+            "S",
+            f"ip rule add to {P} blackhole",
+            r"the FIBs lead from S to \S+, but real packets did not arrive",
+        ),
+        (
+            "M",
+            "ip neighbour add 100.64.0.6 lladdr 02:00:00:00:00:99 dev eth2",
+            "the FIBs lead from M and S to",
+        ),
+        ("O", f"ip rule add to {P} blackhole", f"O has the policy rule 'from all to {P} blackhole'"),
+    ],
+    ids=["a-rule", "a-wrong-mac", "a-rule-at-the-origin"],
+)
+def test_what_the_fibs_do_not_show_leaves_no_verdict(router, line, reason, run_yaml, monkeypatch):
+    """FRR has no line for these, so they go into the router's network script."""
 
-    def with_rule(plan, software):
+    def with_line(plan, software):
         files = original(plan, software)
-        return files | {
-            "network.sh": files["network.sh"] + f"ip rule add to {P} blackhole\n" * (plan.name == "M")
-        }
+        return files | {"network.sh": files["network.sh"] + f"{line}\n" * (plan.name == router)}
 
     original = node_files.node_files
-    monkeypatch.setattr(node_files, "node_files", with_rule)
+    monkeypatch.setattr(node_files, "node_files", with_line)
     (result,) = run_yaml(f"""
 prefixes: {{P: {P}}}
-routers: {{S: {{}}, M: {{}}, O: {{}}}}
-instances: {{igp: {{protocol: ospf, links: [[S, M], [M, O]]}}}}
-steps: [{{originate: {{at: O, prefix: P, into: igp}}}}]
+routers: {{S: {{}}, M: {{}}, O: {{config: {{frr: hostname O}}}}}}
+links: [[S, M], [M, O]]
+steps:
+  - together:
+      - originate: {{at: O, prefix: P}}
+      - static: {{at: M, prefix: P, via: O}}
+      - static: {{at: S, prefix: P, via: M}}
 """).results.results
     assert result.status == "inconclusive"
-    assert re.match(r"the FIBs lead from M and S to \S+, but real packets did not arrive", result.reason)
+    assert re.match(reason, result.reason)
 
 
 def test_many_prefixes_are_sampled_and_the_result_says_so(result_of):

@@ -1,0 +1,16 @@
+"""Reads a router's policy rules."""
+
+from orchestrator.history.events import PolicyRule
+from orchestrator.observe.recorder import Recorder
+from orchestrator.observe.transport import Transport
+
+_STOCK = {f"from all lookup {table}" for table in ("local", "main", "default")}
+
+
+async def record_rules(router: str, transport: Transport, recorder: Recorder) -> None:
+    for version in {6 if ":" in prefix else 4 for prefix in recorder.replay.header.prefixes}:
+        listing = await transport.run(["ip", f"-{version}", "-o", "rule"])
+        # A kernel that was built without policy rules refuses the question.
+        for line in listing.output.splitlines() if listing.status == 0 else ():
+            if (text := " ".join(line.split()[1:])) not in _STOCK:
+                recorder.add(PolicyRule(recorder.clock.now(), router, version, text))
