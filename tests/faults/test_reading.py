@@ -161,3 +161,25 @@ def test_a_strange_answer_of_frr_is_no_empty_table(program, answer):
 def test_a_strange_line_is_no_data(read):
     with pytest.raises(ContactLost, match="cannot read"):
         read()
+
+
+@pytest.mark.lab
+@pytest.mark.parametrize("software", ["frr-7.5", "frr-8.4", "frr-10.3"])
+def test_values_that_fill_their_columns_are_read(software, result_of):
+    result = result_of(
+        """
+prefixes: {P: 192.168.100.128/25, Q: "2001:db81:1111:2222:3333:4444:5555:6660/124"}
+routers: {O: {router_id: 192.168.200.201}, S: {router_id: 192.168.200.202}}
+instances:
+  one: {protocol: ospf, links: [[O, S]]}
+  two: {protocol: rip, links: [[O, S]]}
+  three: {protocol: isis, links: [[O, S]]}
+bgp: {sessions: [{peers: [O, S]}]}
+steps: [{originate: {at: O, prefix: [P, Q], into: [one, two, three, bgp]}}]
+""",
+        software=(software,),
+    )
+    assert (result.status, [hops["S"] for hops in result.trials[0].next_hops.values()]) == (
+        "pass",
+        [("O",)] * 2,
+    )

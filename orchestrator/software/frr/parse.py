@@ -159,7 +159,8 @@ def rip_paths(table: str, addressing: Addressing) -> Iterator[tuple[str, Path]]:
 
 
 def ospf_own_externals(database: str) -> Iterator[tuple[str, Path]]:
-    pattern = r"^\S+\s+\S+\s+(\d+) 0x\w+ 0x\w+ E[12] (\S+/\d+)"
+    """A link state id of 15 characters runs into the next column."""
+    pattern = r"^[\d. ]+ (\d+) 0x\w+ 0x\w+ E[12] (\S+/\d+)"
     for age, prefix in re.findall(pattern, database, re.MULTILINE):
         if int(age) < 3600:
             yield prefix, Path(best=True, local=True, advertised=True)
