@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from orchestrator.backends.namespace.client import KeeperClient
+from orchestrator.errors import HostTrouble
 from orchestrator.history import events as ev
 from orchestrator.history.store import read_history
 from orchestrator.software import node_files
@@ -108,6 +110,16 @@ steps:
 """).results.results
     assert result.status == "inconclusive"
     assert re.match(reason, result.reason)
+
+
+def test_a_backend_that_gives_no_sockets_says_that_no_packets_were_sent(result_of, monkeypatch):
+    async def refuse(*arguments):
+        raise HostTrouble("not root")
+
+    monkeypatch.setattr(KeeperClient, "open_socket", refuse)
+    result = result_of("reached-by-two-halves")
+    assert (result.status, result.trials[0].packets) == ("pass", 0)
+    assert [(note.kind, "not root" in note.summary) for note in result.notes] == [("no-packets", True)]
 
 
 def test_many_prefixes_are_sampled_and_the_result_says_so(result_of):
