@@ -1,6 +1,6 @@
 """Which routers need a route, and which ones a failure of `each_failure` has cut off."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from orchestrator.detect.forwarding import Forwarding, ForwardingPlane
 from orchestrator.detect.graphs import Graph, downstream
@@ -53,6 +53,13 @@ class Failures:
 
 def _wiring(plane: ForwardingPlane, cut: Iterable[int], down: Iterable[str]) -> Graph:
     neighbours: dict[str, tuple[str, ...]] = {}
-    for a, b, _ in live_links(plane.header.wires, cut, down):
+    for a, b, _ in live_links(plane.header.wires, [*cut, *_shut_by_raw_lines(plane)], down):
         neighbours[a] = (*neighbours.get(a, ()), b)
     return neighbours
+
+
+def _shut_by_raw_lines(plane: ForwardingPlane) -> Iterator[int]:
+    cut, down = set(plane.situation.cut), set(plane.situation.down)
+    for index, wire in enumerate(plane.header.wires):
+        if index not in cut and not down & {wire.a, wire.b} and not plane.links.has_carrier(wire):
+            yield index

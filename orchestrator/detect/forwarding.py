@@ -63,7 +63,7 @@ class ForwardingPlane:
         self._judged = replay.judged
         self._routers = replay.routers_up
         self._fib = {router: dict(fib) for router, fib in replay.fib.items()}
-        self._links = Links(replay.header, dict(replay.interfaces))
+        self.links = Links(replay.header, dict(replay.interfaces))
         self._moving = {prefix: replay.motions[prefix].moving_routes() for prefix in flapping}
         self._by_source: dict[str, dict[str, dict[str, FibEntry]]] = {}  # by route, router and source
         for router in self._routers:
@@ -169,7 +169,7 @@ class ForwardingPlane:
         return entry.action == "attached" or all(
             entry.gateways[branch : branch + 1] == ("",)
             and hop.interface != "lo"
-            and not self._links.is_wired(router, hop)
+            and not self.links.is_wired(router, hop)
             for branch, hop in enumerate(entry.hops)
         )
 
@@ -200,11 +200,11 @@ class ForwardingPlane:
             lose("link down" if entry.linkdown else "not an origin")
         for branch, hop in enumerate(entry.hops):
             far = matches[hop.router].entry if hop.router in matches else None
-            if why := self._links.loss(router, entry, branch, forwarding.address, far):
+            if why := self.links.loss(router, entry, branch, forwarding.address, far):
                 lose(why)
             elif not hop.router:
                 forwarding.unknown.append(router)
-            elif hop.router in forwarding.origins or self._links.forwards(router, hop, version):
+            elif hop.router in forwarding.origins or self.links.forwards(router, hop, version):
                 reached.add(hop.router)
             else:
                 lose("forwarding off", hop.router)

@@ -70,6 +70,9 @@ class Links:
         """Whether the next router passes on what comes in over this link."""
         return version in self._interface(hop.router, self._far_ends.get((router, hop), "")).forwards
 
+    def has_carrier(self, wire: Wire) -> bool:
+        return self._interface(wire.a, wire.a_interface).carrier
+
     def is_wired(self, router: str, hop: Hop) -> bool:
         return (router, hop) in self._far_ends
 

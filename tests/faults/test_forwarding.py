@@ -158,6 +158,16 @@ def test_a_failure_excuses_only_what_it_cut_off(name, status, findings, result_o
     assert (result.status, found(result)) == (status, findings)
 
 
+def test_a_link_that_raw_lines_shut_is_no_path_round_a_failure(result_of):
+    result = result_of(f"""
+prefixes: {{P: {P}}}
+routers: {{A: {{}}, B: {{}}, C: {{config: {{frr: [interface eth2, " shutdown"]}}}}}}
+instances: {{igp: {{protocol: ospf, links: [[A, B], [B, C], [A, C]]}}}}
+steps: [{{originate: {{at: A, prefix: P, into: igp}}}}, {{each_failure: {{links: [[B, C]]}}}}]
+""")
+    assert (result.findings, result.trials[0].next_hops[P]) == ((), {"B": ("A",), "C": ()})
+
+
 def test_a_router_that_had_no_route_is_not_excused_by_being_cut_off(result_of):
     result = result_of(f"""
 prefixes: {{P: {P}}}
