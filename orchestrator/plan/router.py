@@ -121,6 +121,10 @@ class RouterPlan:
         return [line for lines in (self.raw_config, *self.raw_commands) for line in lines.get(family, ())]
 
     @property
+    def has_raw_lines(self) -> bool:
+        return bool(self.raw_config or self.raw_commands)
+
+    @property
     def filters(self) -> list[Filter]:
         policies = (f for n in (self.bgp.neighbors if self.bgp else ()) for f in (n.inbound, n.outbound) if f)
         return [*(feed.filter for feed in self.feeds), *policies]

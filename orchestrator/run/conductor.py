@@ -219,7 +219,7 @@ class Conductor:
             when = "" if final else f"At check {self._checks}, "
             self._recorder.add(Noted(now, "no-adjacency", routers, when + summary))
         plans = (router.plan for router in self._routers.values())
-        with_raw_lines = (plan.name for plan in plans if plan.up and (plan.raw_config or plan.raw_commands))
+        with_raw_lines = (plan.name for plan in plans if plan.up and plan.has_raw_lines)
         await for_each(
             with_raw_lines, lambda name: record_rules(name, self._sites[name].transport, self._recorder)
         )

@@ -72,9 +72,7 @@ _RULES = (
     _Rule(Kind.EXPIRY, "hello-interval|(hello|update) interval", lambda n: 4 * n[0]),
     _Rule(Kind.EXPIRY, "(dead|poll|[cp]snp)-interval|hello-delay|hold-time|holddown|flush_timer"),
     _Rule(Kind.EXPIRY, "on-startup", lambda n: n[0]),
-    _Rule(
-        Kind.EXPIRY, "(receive|transmit|echo)-interval", lambda n: prod(n) / 1000, ("detect-multiplier", 3)
-    ),
+    _Rule(Kind.EXPIRY, _BFD_INTERVAL, lambda n: prod(n) / 1000, ("detect-multiplier", 3)),
     # BIRD
     _Rule(Kind.EXPIRY, "^(startup )?hold time|^(connect|start) (retry|delay) time|^error wait time"),
     _Rule(Kind.SEQUEL, "^(min )?graceful restart (time|wait)"),

@@ -83,6 +83,14 @@ class Analysis:
         other.scenario = self.scenario.model_copy(update={"expect": expect, "steps": steps})
         return other
 
+    def at_checks(self) -> Iterator[tuple[dict[str, Expectation], "Analysis"]]:
+        """What each `check` expects, and the analysis of the steps before it."""
+        steps = self.scenario.steps
+        for index, step in enumerate(steps):
+            if step.check:
+                so_far = self.scenario.model_copy(update={"steps": steps[:index]})
+                yield step.check, Analysis(so_far, self.budget)
+
     def gaps(self, prefix: str) -> list[str]:
         """What puts one prefix beyond the models, so that they can name no cause for what it does."""
         covers = self._index.covering(str(self.scenario.prefixes[prefix]))

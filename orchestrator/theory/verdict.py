@@ -65,10 +65,8 @@ def status(analysis: Analysis, reference_only: bool = False) -> tuple[str, tuple
         return UNKNOWN, tuple(unknown)
     final = answers_for(scenario.expect, None) or dict.fromkeys(scenario.prefixes, _NOTHING)
     moments = [("", analysis, final)]
-    for index, step in enumerate(scenario.steps):
-        if step.check:
-            so_far = Analysis(scenario.model_copy(update={"steps": scenario.steps[:index]}), analysis.budget)
-            moments.append((f" at check {len(moments)}", so_far, answers_for(step.check, None)))
+    for expected, so_far in analysis.at_checks():
+        moments.append((f" at check {len(moments)}", so_far, answers_for(expected, None)))
     failures: list[str] = []
     for when, moment, answers in moments:
         for name, answer in answers.items():

@@ -42,16 +42,10 @@ def review(before: Analysis, after: Analysis, data: Data) -> tuple[list[Cured], 
 
 def _moments(before: Analysis, after: Analysis, data: Data) -> Iterator[tuple[str, Analysis, Analysis, Data]]:
     checks = (step["check"] for step in data.get("steps", ()) if "check" in step)
-    moments = zip(_at_checks(before), _at_checks(after), checks, strict=True)
-    yield from ((f" at check {number}", *moment) for number, moment in enumerate(moments, start=1))
+    moments = zip(before.at_checks(), after.at_checks(), checks, strict=True)
+    for number, ((_, old), (_, new), check) in enumerate(moments, start=1):
+        yield f" at check {number}", old, new, check
     yield "", before, after, data.get("expect", {})
-
-
-def _at_checks(analysis: Analysis) -> Iterator[Analysis]:
-    scenario = analysis.scenario
-    for index, step in enumerate(scenario.steps):
-        if step.check:
-            yield Analysis(scenario.model_copy(update={"steps": scenario.steps[:index]}), analysis.budget)
 
 
 def _unmet(analysis: Analysis, prefix: str, answer: Data) -> tuple[str, ...]:
