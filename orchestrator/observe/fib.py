@@ -27,7 +27,7 @@ class FibWatcher:
         self._addressing = addressing
         self._recorder = recorder
         self._routes: dict[tuple[str, str], list[KernelRoute]] = {}  # by key, in the kernel's order
-        self._heard_during_dump: set[tuple[str, str]] = set()
+        self._heard_during_dump: list[tuple[KernelRoute, bool]] = []  # each with whether it was deleted
         self._stale = asyncio.Event()
         self._dumping = asyncio.Lock()
         self._listening = False
@@ -60,7 +60,12 @@ class FibWatcher:
             fresh: dict[tuple[str, str], list[KernelRoute]] = {}
             for route in routes:
                 fresh.setdefault(route.key, []).append(route)
-            for key in (fresh.keys() | self._routes.keys()) - self._heard_during_dump:
+            # These may be newer than the dump. Where they are older, the events after them are still to come.
+            for route, deleted in self._heard_during_dump:
+                if (merged := with_event(fresh.get(route.key, []), route, deleted)) is None:
+                    self._stale.set()
+                fresh[route.key] = self._routes.get(route.key, []) if merged is None else merged
+            for key in fresh.keys() | self._routes.keys():
                 if fresh.get(key, []) != self._routes.get(key):
                     self._routes[key] = fresh.get(key, [])
                     self._publish(*key)
@@ -110,7 +115,8 @@ class FibWatcher:
             self._stale.set()
 
     def _apply(self, route: KernelRoute, deleted: bool) -> None:
-        self._heard_during_dump.add(route.key)
+        if self._dumping.locked():
+            self._heard_during_dump.append((route, deleted))
         self.changed.set()  # even where the hops stay: another protocol may have taken over
         if (routes := with_event(self._routes.get(route.key, []), route, deleted)) is None:
             self._stale.set()
