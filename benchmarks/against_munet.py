@@ -17,10 +17,10 @@ from statistics import median
 
 from benchmarks.measure import FLAPLAB, descendants, run_flaplab, seconds_until
 from benchmarks.networks import ring
+from orchestrator.images.obtain import obtain
 from orchestrator.plan.network import Network, lay_out
 from orchestrator.scenario.load import load_scenarios
 from orchestrator.software.installation import NODE_FOLDER, SCRATCH_FOLDERS
-from orchestrator.software.obtain import obtain
 
 
 class Converged:

@@ -11,9 +11,9 @@ from orchestrator.history.routes import FibEntry, Hop, Route
 from orchestrator.history.store import HistoryWriter
 from orchestrator.plan.network import lay_out
 from orchestrator.plan.state import initial_state
-from orchestrator.run.layout import header_of, situation_of
-from orchestrator.run.manifest import Case, Manifest, PlannedTrial, write_manifest
+from orchestrator.results.manifest import Case, Manifest, PlannedTrial, write_manifest
 from orchestrator.scenario.model import Scenario
+from orchestrator.trial.layout import header_of, intent_of
 
 PREFIX = "198.51.100.0/24"
 
@@ -62,11 +62,11 @@ def write_run(folder: Path, data: dict[str, Any], events: Iterable[ev.Event], tr
     scenario = Scenario.model_validate(data)
     network = lay_out(scenario)
     state = initial_state(network)
-    situation = replace(situation_of(network, state, state), required=())
-    opening = [ev.Ready(0.5, situation), ev.StepStarted(1, "P appears", situation), ev.StepTookEffect(1)]
+    intent = replace(intent_of(network, state, state), required=())
+    opening = [ev.Ready(0.5, intent), ev.StepStarted(1, "P appears", intent), ev.StepTookEffect(1)]
     story = [*opening, *events]
     end = story[-1].t + (0 if story[-1].t > 200 else 100)
-    story += [ev.Checkpoint(end, ev.Patience(80, 100), final=True), ev.Finished(end)]
+    story += [ev.Checkpoint(end, ev.Thresholds(80, 100), final=True), ev.Finished(end)]
     planned = tuple(PlannedTrial(folder=f"trials/{n}", repeat=n) for n in range(1, trials + 1))
     for trial in planned:
         (folder / trial.folder).mkdir(parents=True)

@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.made_up_runs import convergence, ring, storm, write_run
-from orchestrator.run.verdict import analyze
+from orchestrator.results.verdict import analyze
 
 SWEEP_TARGET, SIZE_TARGET = 1.0, 5_000_000
 

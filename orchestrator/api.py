@@ -7,14 +7,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal
 
+from orchestrator.clock.speed import checked_speed
 from orchestrator.errors import BadInput, FlaplabError, Unsupported
 from orchestrator.observe.transport import Completed
 from orchestrator.report.leaving import leave_pages
-from orchestrator.run.live import Lab, live_lab
-from orchestrator.run.pace import checked_speed
-from orchestrator.run.result import Result, exit_status
-from orchestrator.run.sweep import RunOptions, run_sweep
+from orchestrator.results.result import Result, exit_status
 from orchestrator.scenario.load import load_scenarios
+from orchestrator.sweep.live import Lab, live_lab
+from orchestrator.sweep.run import RunOptions, run_sweep
 
 __all__ = ["BadInput", "Completed", "FlaplabError", "Lab", "Result", "Run", "Unsupported", "lab", "run"]
 

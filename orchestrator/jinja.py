@@ -1,17 +1,24 @@
-"""The Jinja set-up that configs and reports share."""
+"""Renders the bundled Jinja templates. A scenario's text is only ever a value in them, never a template."""
 
+import shlex
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from jinja2 import BytecodeCache, Environment, FileSystemBytecodeCache, FileSystemLoader, StrictUndefined
 from jinja2.bccache import Bucket
 
-from orchestrator.resources import cache_folder
+from orchestrator.resources import TEMPLATES, cache_folder
 
 
-def environment_for(folder: Path, **options: Any) -> Environment:
-    return Environment(
+def render_template(name: str, **values: object) -> str:
+    return environment(TEMPLATES).get_template(name).render(values)
+
+
+@cache
+def environment(folder: Path, **options: Any) -> Environment:
+    made = Environment(
         loader=FileSystemLoader(folder),
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -21,6 +28,8 @@ def environment_for(folder: Path, **options: Any) -> Environment:
         bytecode_cache=_TemplateCache(),
         **options,
     )
+    made.filters |= {"shell_word": shlex.quote, "shell_words": shlex.join}
+    return made
 
 
 class _TemplateCache(BytecodeCache):

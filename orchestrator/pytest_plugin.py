@@ -57,7 +57,7 @@ def _software(config: pytest.Config) -> list[str]:
 
 
 def _new_folder(config: pytest.Config, name: str) -> Path:
-    from orchestrator.run.folders import slug
+    from orchestrator.file_names import slug
 
     if parent := config.getoption("flaplab_out"):
         (parent := config.invocation_params.dir / parent).mkdir(parents=True, exist_ok=True)
@@ -89,10 +89,10 @@ class ScenarioTest(pytest.Item):
         self._software = software
 
     def setup(self) -> None:
+        from orchestrator.clock.speed import checked_speed
         from orchestrator.errors import FlaplabError
         from orchestrator.report.leaving import leave_pages
-        from orchestrator.run.pace import checked_speed
-        from orchestrator.run.sweep import RunOptions, run_sweep
+        from orchestrator.sweep.run import RunOptions, run_sweep
 
         self._folder = _new_folder(self.config, self._scenario.name)
         speed = self.config.getoption("flaplab_speed")

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from orchestrator.run.sweep import RunOptions, run_sweep
 from orchestrator.scenario.load import load_text
+from orchestrator.sweep.run import RunOptions, run_sweep
 
 ROOT = Path(__file__).parent.parent
 

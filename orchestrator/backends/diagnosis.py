@@ -15,9 +15,9 @@ from tempfile import TemporaryDirectory
 from orchestrator.backends.containerlab import tool
 from orchestrator.backends.lab import LabSpec, NodeSpec, backend
 from orchestrator.errors import FlaplabError, HostTrouble
+from orchestrator.images import debian
+from orchestrator.images.cache import cached
 from orchestrator.resources import cache_folder
-from orchestrator.software import debian
-from orchestrator.software.cache import cached
 from orchestrator.software.family import family, family_names
 from orchestrator.software.installation import Software
 

@@ -46,7 +46,7 @@ class Handle(TypedDict):
 OpenSocket = Callable[[str, int, int, int], Awaitable[socket]]
 
 
-class Lab(dict[str, Transport]):
+class DeployedLab(dict[str, Transport]):
     """Transports by node. After `keep`, which is the last thing done with it, the lab outlives `deploy`."""
 
     def __init__(self, keep: Callable[[], Awaitable[Handle]], open_socket: OpenSocket) -> None:
@@ -56,7 +56,7 @@ class Lab(dict[str, Transport]):
         self.without_ssh: list[str] = []  # where a backend had to fall back on something else
 
 
-Deploy = Callable[[LabSpec], AbstractAsyncContextManager[Lab]]
+Deploy = Callable[[LabSpec], AbstractAsyncContextManager[DeployedLab]]
 
 _MODULES = {name: f"orchestrator.backends.{name}.deploy" for name in ("namespace", "containerlab")}
 

@@ -5,9 +5,9 @@ from typing import Literal
 
 from orchestrator.detect.findings import Record
 from orchestrator.phrases import listed
-from orchestrator.run.manifest import Case
-from orchestrator.run.outcomes import finding_words
-from orchestrator.run.result import Result, Results, Status, has_verdict
+from orchestrator.results.manifest import Case
+from orchestrator.results.outcomes import finding_words
+from orchestrator.results.result import Result, Results, Status, has_verdict
 from orchestrator.scenario.model import Scenario, full_name
 
 Agrees = Literal["yes", "partly", "no", "unknown", "no-claim"]

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from orchestrator.images.obtain import DEFAULT_SOFTWARE, identify
 from orchestrator.plan.network import lay_out
-from orchestrator.run.support import software_by_router, why_unsupported
 from orchestrator.scenario.model import Scenario
-from orchestrator.software.obtain import DEFAULT_SOFTWARE, identify
+from orchestrator.sweep.support import software_by_router, why_unsupported
 
 _CANDIDATES = (DEFAULT_SOFTWARE, "bird-2")
 

@@ -10,7 +10,7 @@ def analyze(run: options.RunFolder, as_json: options.AsJson = False) -> None:
     """
     from orchestrator.cli.output import finish, stdout
     from orchestrator.report.terminal import explain
-    from orchestrator.run import verdict
+    from orchestrator.results import verdict
 
     results = verdict.analyze(run)
     for result in () if as_json else results.results:

@@ -46,13 +46,13 @@ def compare(
     from orchestrator.cli.output import LiveProgress, stderr, stdout
     from orchestrator.compare.matrix import Comparison, build_matrix
     from orchestrator.compare.reference import with_reference
+    from orchestrator.images.obtain import identify
     from orchestrator.report import matrix as show
     from orchestrator.report.terminal import plain
-    from orchestrator.run import manifest
-    from orchestrator.run.sweep import Run, RunOptions, run_sweep
-    from orchestrator.run.verdict import analyze
+    from orchestrator.results import manifest
+    from orchestrator.results.verdict import analyze
     from orchestrator.scenario.load import load_scenarios
-    from orchestrator.software.obtain import identify
+    from orchestrator.sweep.run import Run, RunOptions, run_sweep
 
     if as_json and form not in (Format.TERMINAL, Format.JSON):
         raise BadInput(f"--json and --format {form} ask for different things")

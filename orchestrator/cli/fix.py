@@ -11,8 +11,8 @@ from orchestrator.errors import BadInput
 from orchestrator.phrases import listed
 
 if TYPE_CHECKING:
-    from orchestrator.run.sweep import RunOptions
     from orchestrator.scenario.model import Scenario
+    from orchestrator.sweep.run import RunOptions
     from orchestrator.theory.repair.fix import Repair
 
 
@@ -40,8 +40,8 @@ def fix(
 
     Example: flaplab fix vendor-guideline-flap --guideline G-2 --verify > fixed.yaml
     """
+    from orchestrator.images.obtain import DEFAULT_SOFTWARE
     from orchestrator.scenario.load import find_files, load_scenarios
-    from orchestrator.software.obtain import DEFAULT_SOFTWARE
     from orchestrator.theory.budget import DEFAULT_BUDGET
     from orchestrator.theory.repair import fix as repairs
     from orchestrator.theory.repair.rewrite import rewritten
@@ -78,7 +78,7 @@ def fix(
     remains = repair.breaches or repair.anomalies or repair.unmet
     status = 1 if remains else 3 if repair.unknown or obstacles else 0
     if verify and (software or not obstacles):
-        from orchestrator.run.sweep import RunOptions
+        from orchestrator.sweep.run import RunOptions
 
         names = tuple(software or [able or DEFAULT_SOFTWARE])
         seen = _verify(before, repair, RunOptions(software=names, speed=pace, jobs=jobs, out=out))
@@ -96,10 +96,10 @@ def _withheld(repair: "Repair") -> list[str]:
 
 def _able_software(scenario: "Scenario") -> tuple[str | None, list[str]]:
     """The first software that can express it, or else what each family lacks."""
+    from orchestrator.images.obtain import DEFAULT_SOFTWARE, identify
     from orchestrator.plan.network import lay_out
-    from orchestrator.run.support import software_by_router, why_unsupported
     from orchestrator.software.family import family, family_names
-    from orchestrator.software.obtain import DEFAULT_SOFTWARE, identify
+    from orchestrator.sweep.support import software_by_router, why_unsupported
 
     network = lay_out(scenario)
     families = dict.fromkeys([DEFAULT_SOFTWARE, *family_names()])
@@ -118,8 +118,8 @@ def _able_software(scenario: "Scenario") -> tuple[str | None, list[str]]:
 def _verify(before: "Scenario", repair: "Repair", chosen: "RunOptions") -> int:
     from orchestrator.cli.output import LiveProgress, stderr
     from orchestrator.report.terminal import plain
-    from orchestrator.run.result import exit_status, has_verdict
-    from orchestrator.run.sweep import run_sweep
+    from orchestrator.results.result import exit_status, has_verdict
+    from orchestrator.sweep.run import run_sweep
 
     after = repair.scenario
     with LiveProgress(explain_results=False) as progress:

@@ -10,10 +10,10 @@ from orchestrator.errors import BadInput, FlaplabError, HostTrouble
 from orchestrator.report.junit import as_junit
 from orchestrator.report.matrix import drift_sections, drift_summary, sections_for_terminal
 from orchestrator.report.terminal import plain
-from orchestrator.run.manifest import read_manifest, write_whole
-from orchestrator.run.result import exit_status
-from orchestrator.run.sweep import Run
+from orchestrator.results.manifest import read_manifest, write_whole
+from orchestrator.results.result import exit_status
 from orchestrator.scenario.model import Scenario
+from orchestrator.sweep.run import Run
 
 
 class Gate:

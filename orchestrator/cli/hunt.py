@@ -34,9 +34,9 @@ def hunt(
     """
     from orchestrator.cli.output import LiveProgress
     from orchestrator.hunt.campaign import AGREED, Campaign
-    from orchestrator.run.folders import TRIALS, claim_run_folder
-    from orchestrator.run.sweep import RunOptions
-    from orchestrator.software.obtain import obtain
+    from orchestrator.images.obtain import obtain
+    from orchestrator.results.folders import TRIALS, claim_run_folder
+    from orchestrator.sweep.run import RunOptions
 
     seconds, chosen = _seconds(budget), RunOptions(speed=options.speed_of(speed), jobs=jobs)
     if out and out.is_dir() and any(out.iterdir()):

@@ -37,8 +37,8 @@ def up(
 
     Example: flaplab up wheel-loop
     """
-    from orchestrator.run.explore import bring_up
     from orchestrator.scenario.load import load_scenarios
+    from orchestrator.sweep.explore import bring_up
 
     chosen = load_scenarios([scenario], [variant] if variant else [])[0]
     pace = options.speed_of(speed)

@@ -8,8 +8,8 @@ from typing import Annotated, Literal
 import typer
 
 from orchestrator import resources
+from orchestrator.clock.speed import HIGHEST_SPEED
 from orchestrator.errors import BadInput
-from orchestrator.scenario import limits
 
 
 def _complete_scenario(incomplete: str) -> list[str]:
@@ -79,6 +79,6 @@ def speed_of(text: str) -> float | Literal["auto"]:
     if text.lower() == "auto":
         return "auto"
     with suppress(ValueError):
-        if 1 <= (speed := float(text.removesuffix("x"))) <= limits.SPEED:
+        if 1 <= (speed := float(text.removesuffix("x"))) <= HIGHEST_SPEED:
             return speed
-    raise BadInput(f"--speed is 'auto' or a number from 1 to {limits.SPEED}, not {text!r}")
+    raise BadInput(f"--speed is 'auto' or a number from 1 to {HIGHEST_SPEED}, not {text!r}")

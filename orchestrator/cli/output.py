@@ -10,9 +10,9 @@ from rich.console import Console, Group, RenderableType
 from rich.live import Live
 
 from orchestrator.report.terminal import explain, plain, tally
-from orchestrator.run.result import Result, Results, exit_status
-from orchestrator.run.sweep import Listener
-from orchestrator.run.trial import Trial
+from orchestrator.results.result import Result, Results, exit_status
+from orchestrator.sweep.run import Listener
+from orchestrator.trial.lifecycle import Trial
 
 stdout = Console(highlight=False)
 stderr = Console(stderr=True, highlight=False)

@@ -29,15 +29,15 @@ def render(
     from orchestrator.backends.containerlab.moduleless import command_prefix
     from orchestrator.backends.containerlab.topology import FILE_NAME, image_name, write_topology
     from orchestrator.backends.lab import backend_module
+    from orchestrator.file_names import slug
+    from orchestrator.images.obtain import identify, obtain
     from orchestrator.plan.network import lay_out
     from orchestrator.plan.router import plan_router
     from orchestrator.plan.state import after, initial_state
-    from orchestrator.run.folders import slug
-    from orchestrator.run.support import software_by_router, why_unsupported
-    from orchestrator.run.trial import write_lab
     from orchestrator.scenario.load import load_scenarios
     from orchestrator.software.family import family
-    from orchestrator.software.obtain import identify, obtain
+    from orchestrator.sweep.support import software_by_router, why_unsupported
+    from orchestrator.trial.lifecycle import write_lab
 
     backend_module(backend)
     with_images = backend == "containerlab"

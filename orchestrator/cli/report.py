@@ -13,7 +13,7 @@ from orchestrator.report.leaving import leave_pages
 if TYPE_CHECKING:
     from orchestrator.catalogue.scorecard import Score
     from orchestrator.compare.matrix import Matrix
-    from orchestrator.run.result import Results
+    from orchestrator.results.result import Results
 
 
 def report(
@@ -42,12 +42,12 @@ def report(
 
 def _saved_results(folder: Path) -> "Results":
     """The verdicts that the run gave; for one that was cut short, those that its histories support."""
-    from orchestrator.run.result import FILE_NAME, Results
+    from orchestrator.results.result import FILE_NAME, Results
 
     try:
         return Results.model_validate_json((folder / FILE_NAME).read_bytes())
     except OSError:
-        from orchestrator.run.verdict import analyze
+        from orchestrator.results.verdict import analyze
 
         return analyze(folder)
     except ValueError:

@@ -52,13 +52,13 @@ def reproduce(
     from orchestrator.catalogue.software import first_capable
     from orchestrator.cli.gate import Gate
     from orchestrator.cli.output import LiveProgress, stderr, stdout
+    from orchestrator.images.obtain import identify
     from orchestrator.report import scorecard as show
     from orchestrator.report.terminal import plain, tally
-    from orchestrator.run import manifest
-    from orchestrator.run.cases import plan_jobs
-    from orchestrator.run.sweep import Run, RunOptions, run_jobs
-    from orchestrator.run.verdict import analyze
-    from orchestrator.software.obtain import identify
+    from orchestrator.results import manifest
+    from orchestrator.results.verdict import analyze
+    from orchestrator.sweep.cases import plan_jobs
+    from orchestrator.sweep.run import Run, RunOptions, run_jobs
 
     if as_json and form == Format.MARKDOWN:
         raise BadInput("--json and --format markdown ask for different things")

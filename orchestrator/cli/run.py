@@ -48,8 +48,8 @@ def run(
     from orchestrator.backends.kept import kept_under
     from orchestrator.cli.gate import Gate
     from orchestrator.cli.output import LiveProgress, finish
-    from orchestrator.run.sweep import RunOptions, run_sweep
     from orchestrator.scenario.load import load_scenarios
+    from orchestrator.sweep.run import RunOptions, run_sweep
 
     if not scenarios and not (resume and out):
         raise BadInput("name a SCENARIO: a file, a folder, or one from 'flaplab list'")

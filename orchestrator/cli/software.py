@@ -34,9 +34,9 @@ def list_software(as_json: options.AsJson = False) -> None:
     from rich.table import Table
 
     from orchestrator.cli.output import stdout
+    from orchestrator.images.inventory import inventory
     from orchestrator.report.terminal import plain
     from orchestrator.resources import cache_folder
-    from orchestrator.software.inventory import inventory
 
     entries = inventory()
     if as_json:
@@ -64,8 +64,8 @@ def fetch(
     Example: flaplab software fetch frr-unstable --refresh
     """
     from orchestrator.cli.output import LiveProgress
-    from orchestrator.software.inventory import fetch_again
-    from orchestrator.software.obtain import identify, obtain
+    from orchestrator.images.inventory import fetch_again
+    from orchestrator.images.obtain import identify, obtain
 
     for name in names:  # a misspelt name is refused before anything is downloaded
         identify(name)
@@ -81,7 +81,7 @@ def remove(names: Names) -> None:
 
     Example: flaplab software remove frr-7.5
     """
-    from orchestrator.software.inventory import cache_entry, remove_entry
+    from orchestrator.images.inventory import cache_entry, remove_entry
 
     for name, entry in [(name, cache_entry(name)) for name in names]:
         typer.echo(f"Removed {name}." if remove_entry(entry) else f"{name} is not in the cache.")

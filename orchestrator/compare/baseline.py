@@ -10,8 +10,8 @@ from pydantic import ValidationError
 from orchestrator.compare.behaviour import Observed, answer_words, behaviour_of, subject
 from orchestrator.detect.findings import Record
 from orchestrator.errors import BadInput
-from orchestrator.run.manifest import Case
-from orchestrator.run.result import FILE_NAME, Result, Results, has_verdict
+from orchestrator.results.manifest import Case
+from orchestrator.results.result import FILE_NAME, Result, Results, has_verdict
 from orchestrator.scenario.model import Scenario
 
 

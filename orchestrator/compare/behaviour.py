@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from orchestrator.detect.findings import DaemonCrash
 from orchestrator.phrases import listed
-from orchestrator.run.expectations import answers_of
-from orchestrator.run.manifest import Case
-from orchestrator.run.result import Result, TrialResult
+from orchestrator.results.expectations import answers_of
+from orchestrator.results.manifest import Case
+from orchestrator.results.result import Result, TrialResult
 
 NO_FINDING = "no finding"
 

@@ -13,8 +13,8 @@ from orchestrator.compare.behaviour import (
     subject,
 )
 from orchestrator.detect.findings import Record
-from orchestrator.run.manifest import Case
-from orchestrator.run.result import Result, Results, Status, has_verdict
+from orchestrator.results.manifest import Case
+from orchestrator.results.result import Result, Results, Status, has_verdict
 from orchestrator.scenario.model import full_name
 
 Agreement = Literal["differs", "differs-from-others", "unknown", "alike"]

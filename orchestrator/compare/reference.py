@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from orchestrator.compare.matrix import Cell, Column, Matrix, Row
-from orchestrator.run.manifest import Case
+from orchestrator.results.manifest import Case
 from orchestrator.theory.analysis import Analysis
 from orchestrator.theory.summary import REFERENCE
 

@@ -7,7 +7,7 @@ from orchestrator.detect.graphs import Graph, downstream
 from orchestrator.detect.links import live_links
 from orchestrator.detect.motion import REVISITS
 from orchestrator.detect.replay import Replay
-from orchestrator.history.events import Situation
+from orchestrator.history.events import Intent
 
 
 class Failures:
@@ -15,9 +15,9 @@ class Failures:
         self._before: ForwardingPlane | None = None
         self._are_last = False  # no other step has followed them
 
-    def begin_step(self, replay: Replay, new: Situation) -> None:
+    def begin_step(self, replay: Replay, new: Intent) -> None:
         """To be called before the step is folded into `replay`."""
-        old = replay.situation
+        old = replay.intent
         fails = set(new.failed_routers) > set(old.failed_routers) or set(new.failed_wires) > set(
             old.failed_wires
         )
@@ -30,14 +30,14 @@ class Failures:
 
     def must_reach(self, plane: ForwardingPlane, forwarding: Forwarding) -> list[str]:
         senders = set(forwarding.senders)
-        wanted = [router for router in plane.situation.reach if router in senders]
+        wanted = [router for router in plane.intent.reach if router in senders]
         if self._before is None or not forwarding.routers:
             return wanted
         excused = self._cut_off(plane, self._before, forwarding)
         return [router for router in wanted if router not in excused]
 
     def _cut_off(self, plane: ForwardingPlane, before: ForwardingPlane, forwarding: Forwarding) -> set[str]:
-        now, prefix, block = plane.situation, forwarding.prefix, forwarding.block
+        now, prefix, block = plane.intent, forwarding.prefix, forwarding.block
         down, cut = set(now.down) - set(now.failed_routers), set(now.cut) - set(now.failed_wires)
         earlier = before.of(prefix, block, forwarding.senders)
         origins = list(plane.holders(prefix, block, set(plane.header.routers) - down))
@@ -46,7 +46,7 @@ class Failures:
         excused = downstream(_wiring(plane, cut, down), origins)
         excused -= downstream(_wiring(plane, now.cut, now.down), forwarding.origins)
         if self._are_last:
-            wired = downstream(_wiring(plane, before.situation.cut, before.situation.down), earlier.origins)
+            wired = downstream(_wiring(plane, before.intent.cut, before.intent.down), earlier.origins)
             excused -= earlier.may_be_lost & wired
         return excused
 
@@ -59,7 +59,7 @@ def _wiring(plane: ForwardingPlane, cut: Iterable[int], down: Iterable[str]) -> 
 
 
 def _shut_by_raw_lines(plane: ForwardingPlane) -> Iterator[int]:
-    cut, down = set(plane.situation.cut), set(plane.situation.down)
+    cut, down = set(plane.intent.cut), set(plane.intent.down)
     for index, wire in enumerate(plane.header.wires):
         if index not in cut and not down & {wire.a, wire.b} and not plane.links.has_carrier(wire):
             yield index

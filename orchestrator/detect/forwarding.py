@@ -59,7 +59,7 @@ class ForwardingPlane:
 
     def __init__(self, replay: Replay, flapping: Iterable[str] = ()) -> None:
         """Of a prefix that is `flapping`, only what stands in every state is taken."""
-        self.header, self.situation = replay.header, replay.situation
+        self.header, self.intent = replay.header, replay.intent
         self._judged = replay.judged
         self._routers = replay.routers_up
         self._fib = {router: dict(fib) for router, fib in replay.fib.items()}

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
+from orchestrator.clock.speed import LAG_LIMIT
 from orchestrator.detect.choices import choices_for
 from orchestrator.detect.delivery import disagreements
 from orchestrator.detect.failures import Failures
@@ -15,7 +16,7 @@ from orchestrator.detect.loops import find_loops, is_refuted, with_probe
 from orchestrator.detect.notes import find_notes
 from orchestrator.detect.oscillation import describe_oscillation
 from orchestrator.detect.policy_rules import rule_doubts
-from orchestrator.detect.replay import LAG_LIMIT, Replay
+from orchestrator.detect.replay import Replay
 from orchestrator.detect.storms import find_storms
 from orchestrator.detect.transients import TransientLoops
 from orchestrator.history import events as ev
@@ -68,7 +69,7 @@ def judge(history: History) -> Judgement:
     failures, storms, plane = Failures(), list[Note](), ForwardingPlane(replay)
     for event in history.events:
         if isinstance(event, ev.StepStarted):
-            failures.begin_step(replay, event.situation)
+            failures.begin_step(replay, event.intent)
             storms += find_storms(replay, step)
             if event.permuted and not judgement.before_orders:
                 judgement.before_orders = _next_hops(replay)
@@ -82,13 +83,13 @@ def judge(history: History) -> Judgement:
             case ev.Gap(open=True) if replay.ready:
                 gaps.add(event.router)
             case ev.Checkpoint():
-                plane = ForwardingPlane(replay, replay.flapping(event.t, event.patience))
+                plane = ForwardingPlane(replay, replay.flapping(event.t, event.thresholds))
                 latest = _judge_moment(replay, plane, failures, event)
                 for storm in (*storms, *find_storms(replay, step)):
                     if not (verdict := latest[str(storm.prefix)]).oscillates:
                         verdict.notes.append(storm)
                 if event.final:
-                    judgement.final, judgement.window = latest, event.patience.window
+                    judgement.final, judgement.window = latest, event.thresholds.window
                 else:
                     judgement.checks.append(latest)
             case ev.Probed():
@@ -131,7 +132,7 @@ def _judge_moment(
         )
         choices = choices_for(replay, plane, prefix, blocks)
         verdict = verdicts[prefix] = PrefixVerdict([], [], choices, list(in_need))
-        trend = replay.trend(prefix, checkpoint.t, checkpoint.patience)
+        trend = replay.trend(prefix, checkpoint.t, checkpoint.thresholds)
         if trend == "oscillating":
             verdict.findings.append(describe_oscillation(replay, whole, checkpoint.t))
         if trend != "undecided":

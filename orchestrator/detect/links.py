@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal
 
 from orchestrator.history.events import Header, Wire
-from orchestrator.history.routes import FibEntry, Hop, Interface
+from orchestrator.history.routes import FibEntry, Hop, InterfaceState
 
 Loss = Literal["link down", "nobody answers"]
-_UNKNOWN = Interface()
+_UNKNOWN = InterfaceState()
 
 
 def live_links(
@@ -24,7 +24,7 @@ def live_links(
 class Links:
     """A history in format 1 has no interfaces or gateways. Each of its hops is taken to work."""
 
-    def __init__(self, header: Header, interfaces: Mapping[str, Mapping[str, Interface]]) -> None:
+    def __init__(self, header: Header, interfaces: Mapping[str, Mapping[str, InterfaceState]]) -> None:
         self._sealed = header.sealed
         self._interfaces = interfaces
         self._far_ends: dict[tuple[str, Hop], str] = {}
@@ -76,5 +76,5 @@ class Links:
     def is_wired(self, router: str, hop: Hop) -> bool:
         return (router, hop) in self._far_ends
 
-    def _interface(self, router: str, name: str) -> Interface:
+    def _interface(self, router: str, name: str) -> InterfaceState:
         return self._interfaces.get(router, {}).get(name, _UNKNOWN)

@@ -8,7 +8,7 @@ from collections import Counter, deque
 from dataclasses import dataclass
 from typing import Literal
 
-from orchestrator.history.events import Patience
+from orchestrator.history.events import Thresholds
 from orchestrator.history.routes import FibEntry, Path, Route
 
 Aspect = tuple[str, Literal["fib", "rib", "bgp"], str]  # router, table, the route's own prefix
@@ -65,7 +65,7 @@ class Motion:
             self.last_novelty = change.t
             self.revisits.clear()
 
-    def stir(self, t: float) -> None:
+    def note_activity(self, t: float) -> None:
         """Something changed, but was not seen: enough to end quiet, not to prove oscillation."""
         self.last_change = self.last_unseen = t
 
@@ -78,11 +78,11 @@ class Motion:
                 lasting[router, route] = lasting.get((router, route), hops) & hops
         return lasting
 
-    def trend(self, now: float, patience: Patience) -> Trend:
+    def trend(self, now: float, thresholds: Thresholds) -> Trend:
         # A route that came back after a pause may do so again after a longer one.
-        if now - self.last_change >= max(patience.window, 2 * self._longest_pause * self._has_turned_back):
+        if now - self.last_change >= max(thresholds.window, 2 * self._longest_pause * self._has_turned_back):
             return "quiet"
         # Measured to the last recurrence, not to now: a flap that has just stopped proves nothing.
-        lasted = self._last_recurrence - self.start >= patience.horizon
-        only_revisits = self._last_recurrence - self.last_novelty >= patience.window
+        lasted = self._last_recurrence - self.start >= thresholds.horizon
+        only_revisits = self._last_recurrence - self.last_novelty >= thresholds.window
         return "oscillating" if lasted and only_revisits else "undecided"

@@ -63,7 +63,7 @@ def _intra_router_deflections(replay: Replay, forwarding: Forwarding) -> Remarks
 
 def _suboptimal_paths(replay: Replay, forwarding: Forwarding) -> Remarks:
     costs: dict[str, dict[str, int]] = {}
-    for a, b, cost in live_links(replay.header.wires, replay.situation.cut, replay.situation.down):
+    for a, b, cost in live_links(replay.header.wires, replay.intent.cut, replay.intent.down):
         costs.setdefault(a, {})[b] = min(cost, costs.get(a, {}).get(b, cost))
     shortest = _distances(forwarding.origins, costs, lambda sender, router: True)
     taken = _distances(forwarding.origins, costs, lambda sender, router: router in forwarding.graph[sender])
@@ -95,7 +95,7 @@ def _not_lowest_distance(replay: Replay, forwarding: Forwarding) -> Remarks:
         offers = [(route.distance, route.source) for route in routes if route.usable]
         # A path that BGP holds but never hands to the RIB is on offer too.
         if not any(route.source == "bgp" for route in routes):
-            configured = replay.situation.distances.get(router, {})
+            configured = replay.intent.distances.get(router, {})
             paths = (p for p in replay.paths(router, "bgp", forwarding.prefix) if p.usable and not p.local)
             kinds = ("ebgp" if path.external else "ibgp" for path in paths)
             offers += [(configured[kind], "bgp") for kind in kinds if kind in configured]
@@ -116,10 +116,10 @@ def _advertised_not_active(replay: Replay, forwarding: Forwarding) -> Remarks:
             if path is None or not path.advertised:
                 continue
             # The table's own route is an aggregate.
-            fed = using in ("connected", table) or (router, using, table) in replay.situation.redistributions
+            fed = using in ("connected", table) or (router, using, table) in replay.intent.redistributions
             if not path.local and using != table:
                 yield router, f"{router} advertises a {table} route but uses {using} (property P2)"
-            elif path.local and not fed and replay.situation.distances:
+            elif path.local and not fed and replay.intent.distances:
                 yield router, f"{router} feeds {table} a route that is not its active one (property P2)"
 
 
@@ -127,7 +127,7 @@ def _rib_fib_mismatches(replay: Replay, forwarding: Forwarding) -> Remarks:
     for router in forwarding.routers:
         active = selected_route(replay.rib[router].get(forwarding.prefix, ()))
         entry = replay.fib[router].get(forwarding.prefix)
-        if router in replay.situation.fib_only or (entry is not None and entry.action == "attached"):
+        if router in replay.intent.fib_only or (entry is not None and entry.action == "attached"):
             continue
         chosen = None if active is None else sorted({hop.router for hop in active.hops})
         installed = None if entry is None else list(entry.next_hops)

@@ -2,20 +2,12 @@
 
 from collections.abc import Iterator
 
+from orchestrator.clock.speed import lag_limit
 from orchestrator.detect.motion import Aspect, Change, Motion, Trend, Value
 from orchestrator.history import events as ev
-from orchestrator.history.routes import FibEntry, Interface, Path, Route, best_path, selected_route
+from orchestrator.history.routes import FibEntry, InterfaceState, Path, Route, best_path, selected_route
 from orchestrator.phrases import listed
 from orchestrator.prefix_index import PrefixIndex, length_of
-
-# Protocol seconds. Half of what OSPF's stock timers forgive before they drop a neighbour.
-LAG_LIMIT = 15.0
-LAG_LIMITS_PER_ROUND = 3
-
-
-def lag_limit(lockstep: float) -> float:
-    """In lockstep, a router that stalls for much of a round may answer in the next, and fall out of step."""
-    return min(LAG_LIMIT, lockstep / LAG_LIMITS_PER_ROUND) if lockstep else LAG_LIMIT
 
 
 class Replay:
@@ -25,11 +17,11 @@ class Replay:
         self.fib: dict[str, dict[str, FibEntry]] = {router: {} for router in header.routers}
         # By router, prefix and condition.
         self.conditional: dict[str, dict[str, dict[str, FibEntry]]] = {r: {} for r in header.routers}
-        self.interfaces: dict[str, dict[str, Interface]] = {}
+        self.interfaces: dict[str, dict[str, InterfaceState]] = {}
         self.rib: dict[str, dict[str, tuple[Route, ...]]] = {router: {} for router in header.routers}
         self.tables: dict[str, dict[str, dict[str, tuple[Path, ...]]]] = {r: {} for r in header.routers}
         self.adjacencies: set[tuple[str, str]] = set()  # those that are up
-        self.situation = ev.Situation(reach=header.routers)
+        self.intent = ev.Intent(reach=header.routers)
         self.motions: dict[str, Motion] = {}  # of the judged prefixes that have moved in this step
         self.gaps: dict[tuple[str, str], ev.Gap] = {}  # those that are open
         self.crashes: list[ev.DaemonExited] = []
@@ -68,7 +60,7 @@ class Replay:
                     )
                 table[prefix] = paths
             case ev.Churned(t, _, prefix):
-                self._motion(prefix).stir(t)
+                self._motion(prefix).note_activity(t)
             case ev.AdjacencyChanged():
                 self._adjacency_changed(event)
             case ev.DaemonExited():
@@ -82,7 +74,7 @@ class Replay:
             case ev.Lagged():
                 self._lagged(event)
             case ev.Ready() | ev.StepStarted():
-                self._begin_step(event.t, event.situation)
+                self._begin_step(event.t, event.intent)
             case ev.StepTookEffect(t):
                 self.watched_since = t
             case ev.Checkpoint():
@@ -90,54 +82,56 @@ class Replay:
             case ev.Stopped():
                 self.stopped = self.stopped or event
 
-    def trend(self, prefix: str, now: float, patience: ev.Patience) -> Trend:
-        trend = self.motions[prefix].trend(now, patience) if prefix in self.motions else "quiet"
-        if trend == "quiet" and (self.gaps or now - self.watched_since < patience.window):
+    def trend(self, prefix: str, now: float, thresholds: ev.Thresholds) -> Trend:
+        trend = self.motions[prefix].trend(now, thresholds) if prefix in self.motions else "quiet"
+        if trend == "quiet" and (self.gaps or now - self.watched_since < thresholds.window):
             return "undecided"
         return trend
 
-    def undecided(self, now: float, patience: ev.Patience) -> Iterator[str]:
-        return (prefix for prefix in self.header.prefixes if self.trend(prefix, now, patience) == "undecided")
+    def undecided(self, now: float, thresholds: ev.Thresholds) -> Iterator[str]:
+        return (
+            prefix for prefix in self.header.prefixes if self.trend(prefix, now, thresholds) == "undecided"
+        )
 
     def missing_adjacencies(self) -> list[tuple[str, str]]:
-        return [adjacency for adjacency in self.situation.required if adjacency not in self.adjacencies]
+        return [adjacency for adjacency in self.intent.required if adjacency not in self.adjacencies]
 
-    def flapping(self, now: float, patience: ev.Patience) -> list[str]:
-        return [prefix for prefix in self.motions if self.trend(prefix, now, patience) == "oscillating"]
+    def flapping(self, now: float, thresholds: ev.Thresholds) -> list[str]:
+        return [prefix for prefix in self.motions if self.trend(prefix, now, thresholds) == "oscillating"]
 
     def paths(self, router: str, table: str, prefix: str) -> tuple[Path, ...]:
         return self.tables[router].get(table, {}).get(prefix, ())
 
     @property
-    def last_stir(self) -> float:
+    def last_activity(self) -> float:
         return max([self.watched_since, *(motion.last_change for motion in self.motions.values())])
 
     @property
     def routers_up(self) -> list[str]:
-        return [router for router in self.header.routers if router not in self.situation.down]
+        return [router for router in self.header.routers if router not in self.intent.down]
 
     def _doubts_at(self, checkpoint: ev.Checkpoint) -> Iterator[str]:
         for gap in self.gaps.values():
             yield f"{gap.router} was not being observed: {gap.reason}"
         for router, name in self.missing_adjacencies():
-            if (router, name) not in (*self.situation.optional, *checkpoint.no_path):
+            if (router, name) not in (*self.intent.optional, *checkpoint.no_path):
                 yield f"{router}'s adjacency '{name}' is down, although no step took it down"
-        if undecided := list(self.undecided(checkpoint.t, checkpoint.patience)):
+        if undecided := list(self.undecided(checkpoint.t, checkpoint.thresholds)):
             yield (
                 f"after {checkpoint.t - self.step_began:.0f} protocol seconds, {listed(undecided)} "
-                f"had neither stayed quiet for {checkpoint.patience.window:.0f} s nor repeated itself"
+                f"had neither stayed quiet for {checkpoint.thresholds.window:.0f} s nor repeated itself"
             )
 
-    def _begin_step(self, t: float, situation: ev.Situation) -> None:
-        steady = set(situation.required) - set(situation.disturbed)
+    def _begin_step(self, t: float, intent: ev.Intent) -> None:
+        steady = set(intent.required) - set(intent.disturbed)
         if self.ready:
-            steady &= set(self.situation.required)
+            steady &= set(self.intent.required)
             self._unexpected = {one: doubt for one, doubt in self._unexpected.items() if one in steady}
         else:
             late = "came up only after the first step; use a lower --speed"
             self._unexpected = dict.fromkeys(steady - self.adjacencies, late)
-        self._protected = steady - set(situation.optional)
-        self.ready, self.situation, self.motions = True, situation, {}
+        self._protected = steady - set(intent.optional)
+        self.ready, self.intent, self.motions = True, intent, {}
         self.step_began = self.watched_since = t
 
     def _fib_changed(self, event: ev.FibChanged) -> None:
@@ -182,8 +176,8 @@ class Replay:
             )
 
     def _has_short_timers(self, adjacency: tuple[str, str]) -> bool:
-        undisturbed = adjacency not in self.situation.disturbed
-        return self.header.speed > 1 and adjacency[0] in self.situation.short_timers and undisturbed
+        undisturbed = adjacency not in self.intent.disturbed
+        return self.header.speed > 1 and adjacency[0] in self.intent.short_timers and undisturbed
 
     def _lagged(self, event: ev.Lagged) -> None:
         if self.ready:

@@ -1,9 +1,11 @@
-"""The events of a History. `t` is in protocol seconds since the trial began."""
+"""The events of a History. `t` is in protocol seconds since the trial began. An alias is the saved key."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Annotated, Literal
 
-from orchestrator.history.routes import FibEntry, Interface, Path, Route
+from pydantic import Field
+
+from orchestrator.history.routes import FibEntry, InterfaceState, Path, Route
 
 FORMAT = 2
 
@@ -33,7 +35,7 @@ class Header:
 
 
 @dataclass(frozen=True, slots=True)
-class Situation:
+class Intent:
     """What the steps so far ask of the network."""
 
     reach: tuple[str, ...]
@@ -76,7 +78,7 @@ class ConditionalRouteChanged:
 class InterfacesChanged:
     t: float
     router: str
-    interfaces: dict[str, Interface]
+    interfaces: dict[str, InterfaceState]
     event: Literal["interfaces"] = "interfaces"
 
 
@@ -155,7 +157,7 @@ class Ready:
     """Every adjacency is up, and the steps may begin."""
 
     t: float
-    situation: Situation
+    intent: Annotated[Intent, Field(alias="situation")]
     event: Literal["ready"] = "ready"
 
 
@@ -163,7 +165,7 @@ class Ready:
 class StepStarted:
     t: float
     text: str
-    situation: Situation
+    intent: Annotated[Intent, Field(alias="situation")]
     permuted: bool = False  # one of those that `any_order` takes in several orders
     event: Literal["step"] = "step"
 
@@ -175,7 +177,7 @@ class StepTookEffect:
 
 
 @dataclass(frozen=True, slots=True)
-class Patience:
+class Thresholds:
     """Quiet means no change for `window`. Oscillation means recurring changes beyond `horizon`."""
 
     window: float
@@ -187,7 +189,7 @@ class Checkpoint:
     """Every router has just been read in full, and the network is to be judged as it stands."""
 
     t: float
-    patience: Patience
+    thresholds: Annotated[Thresholds, Field(alias="patience")]
     final: bool
     no_path: tuple[tuple[str, str], ...] = ()  # BGP sessions whose ends have no route to each other
     event: Literal["checkpoint"] = "checkpoint"

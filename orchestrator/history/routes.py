@@ -24,7 +24,7 @@ class FibEntry:
 
 
 @dataclass(frozen=True, slots=True)
-class Interface:
+class InterfaceState:
     """What decides, beside the routes, whether a packet crosses a link."""
 
     addresses: frozenset[str] = frozenset()

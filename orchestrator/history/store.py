@@ -34,7 +34,7 @@ class HistoryWriter:
         self._write_line(header_codec.dump_json(header))
 
     def write(self, event: Event) -> None:
-        self._write_line(self._codec.dump_json(event))
+        self._write_line(self._codec.dump_json(event, by_alias=True))
 
     def close(self) -> None:
         self._file.close()
@@ -68,8 +68,8 @@ class _SavedEvents:
 
 def _migrated(event: Event) -> Event:
     """Format 1 says only that a trial has a failure, so all that is down is taken for that failure."""
-    if isinstance(event, StepStarted) and (old := event.situation).excuse_cut_off:
-        return replace(event, situation=replace(old, failed_routers=old.down, failed_wires=old.cut))
+    if isinstance(event, StepStarted) and (old := event.intent).excuse_cut_off:
+        return replace(event, intent=replace(old, failed_routers=old.down, failed_wires=old.cut))
     return event
 
 

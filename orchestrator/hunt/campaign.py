@@ -9,21 +9,21 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from orchestrator.errors import HostTrouble
+from orchestrator.file_names import slug
 from orchestrator.hunt.choose import choose
 from orchestrator.hunt.disagreement import Disagreement, compare, could_show, judgeable
 from orchestrator.hunt.dossier import Catch, write_dossier
 from orchestrator.hunt.draw import PREFIX
 from orchestrator.hunt.shrink import shrink
 from orchestrator.plan.network import lay_out
-from orchestrator.run.cases import plan_jobs
-from orchestrator.run.folders import slug
-from orchestrator.run.manifest import write_whole
-from orchestrator.run.result import Result
-from orchestrator.run.support import why_unsupported
-from orchestrator.run.sweep import Listener, RunOptions, run_jobs, run_sweep
-from orchestrator.run.verdict import judge_trial
+from orchestrator.results.judgements import judge_trial
+from orchestrator.results.manifest import write_whole
+from orchestrator.results.result import Result
 from orchestrator.scenario.model import Scenario
 from orchestrator.software.installation import Software
+from orchestrator.sweep.cases import plan_jobs
+from orchestrator.sweep.run import Listener, RunOptions, run_jobs, run_sweep
+from orchestrator.sweep.support import why_unsupported
 from orchestrator.theory.writing import to_yaml
 
 SUMMARY, REAL_TIME, UNRESOLVED = "hunt.json", "real-time", "unresolved"

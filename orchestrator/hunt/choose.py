@@ -14,13 +14,13 @@ from orchestrator.theory.outcomes import Outcome
 
 _POOL, _MOST_TRIES = 40, 5000
 
-Situation = tuple[object, ...]
+Intent = tuple[object, ...]
 
 
 def choose(seed: int, can_run: Callable[[Scenario], bool]) -> Iterator[Scenario]:
     """The same seed and software give the same scenarios."""
     chance = random.Random(seed)
-    tried: Counter[Situation] = Counter()
+    tried: Counter[Intent] = Counter()
     for number in itertools.count(1):
         drawn = (draw(chance, f"seed-{seed}-draw-{number}") for _ in range(_MOST_TRIES))
         usable = ((one, analysis) for one in filter(can_run, drawn) if (analysis := judgeable(one)))
@@ -40,7 +40,7 @@ def choose(seed: int, can_run: Callable[[Scenario], bool]) -> Iterator[Scenario]
         yield scenario
 
 
-def _situations(outcome: Outcome) -> Iterator[Situation]:
+def _situations(outcome: Outcome) -> Iterator[Intent]:
     """Which kinds of route compete at a router, which feeds which, and how the steps end."""
     scenario = outcome.phase.cast.network.scenario
     last_step = outcome.schedule.steps[-1].kind

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from orchestrator.detect.findings import Choice
 from orchestrator.detect.judge import PrefixVerdict
 from orchestrator.hunt.draw import PREFIX
-from orchestrator.run.result import Result
+from orchestrator.results.result import Result
 from orchestrator.scenario.model import Scenario
 from orchestrator.theory.analysis import Analysis
 from orchestrator.theory.outcomes import ORDER_DEPENDENT, OSCILLATION, Outcome

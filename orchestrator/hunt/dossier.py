@@ -13,7 +13,6 @@ from orchestrator.plan.network import Network, lay_out
 from orchestrator.plan.router import plan_router
 from orchestrator.plan.schedules import expand
 from orchestrator.plan.state import State, after, initial_state
-from orchestrator.run.trial import write_lab
 from orchestrator.scenario.expectation import Expectation
 from orchestrator.scenario.model import Scenario
 from orchestrator.software.family import family
@@ -21,6 +20,7 @@ from orchestrator.software.installation import Software
 from orchestrator.theory.analysis import Analysis
 from orchestrator.theory.prediction import Prospect
 from orchestrator.theory.writing import to_yaml
+from orchestrator.trial.lifecycle import write_lab
 
 SCENARIO, REPORT = "scenario.yaml", "report.md"
 

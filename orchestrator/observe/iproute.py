@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from orchestrator.errors import ContactLost
-from orchestrator.history.routes import Interface
+from orchestrator.history.routes import InterfaceState
 from orchestrator.observe.addressing import Scope
 
 DUMP = "route show table all\nlink show\nnetconf show\nneighbour show nud permanent\n"
@@ -47,7 +47,7 @@ class KernelRoute:
         return self.kind != "local", self.metric
 
 
-def parse_dump(text: str, scope: Scope) -> tuple[list[KernelRoute], dict[str, Interface]]:
+def parse_dump(text: str, scope: Scope) -> tuple[list[KernelRoute], dict[str, InterfaceState]]:
     """From the answer to DUMP: the routes that matter, in the kernel's order, and the interfaces."""
     if not (first_link := _LINK.search(text)):
         raise ContactLost(f"'ip' listed no interface: {text[:200]}")
@@ -60,7 +60,7 @@ def parse_dump(text: str, scope: Scope) -> tuple[list[KernelRoute], dict[str, In
         return _after(settings.get((version, name), "").split(), key)
 
     return routes, {
-        name: Interface(
+        name: InterfaceState(
             addresses=frozenset(own.get(name, ())),
             carrier="LOWER_UP" in flags.split(","),
             # IPv6 has one switch for the whole router.

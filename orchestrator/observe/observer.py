@@ -6,7 +6,7 @@ from collections.abc import Awaitable, Callable, Coroutine, Iterable
 from typing import TypeVar
 
 from orchestrator.errors import FlaplabError
-from orchestrator.history.events import Patience
+from orchestrator.history.events import Thresholds
 from orchestrator.observe.addressing import Addressing, Scope
 from orchestrator.observe.fib import FibWatcher
 from orchestrator.observe.poller import DaemonPoller
@@ -28,7 +28,7 @@ class GiveUp(FlaplabError):
     """The trial cannot reach a verdict; the text says why."""
 
 
-class NothingMoreToLearn(Exception):
+class TrialFailed(Exception):
     """The History already holds a crash or a doubt."""
 
 
@@ -103,29 +103,29 @@ class Observer:
             await asyncio.sleep(min(left / clock.speed, _CHECK_SECONDS))
             self._check()
 
-    async def settle(self, patience: Patience) -> float:
-        """Returns the time at which every prefix was decided on a fresh reading, or patience ran out."""
+    async def settle(self, thresholds: Thresholds) -> float:
+        """Returns the time at which every prefix was decided on a fresh reading, or time ran out."""
         clock = self.recorder.clock
-        limit = clock.now() + patience.horizon + _WINDOWS_BEFORE_GIVING_UP * patience.window
+        limit = clock.now() + thresholds.horizon + _WINDOWS_BEFORE_GIVING_UP * thresholds.window
         while (now := clock.now()) < limit:
-            if self._is_decided(now, patience):
+            if self._is_decided(now, thresholds):
                 await self.refresh()
                 self._check()
                 # Judged as of before the reading: what it found then counts as a change inside the window.
-                if self._is_decided(now, patience):
+                if self._is_decided(now, thresholds):
                     return now
-            until_quiet = self.recorder.replay.last_stir + patience.window - clock.now()
-            await self.pause(min(max(until_quiet, patience.window / 50), patience.window / 8))
+            until_quiet = self.recorder.replay.last_activity + thresholds.window - clock.now()
+            await self.pause(min(max(until_quiet, thresholds.window / 50), thresholds.window / 8))
         return now
 
-    def _is_decided(self, now: float, patience: Patience) -> bool:
+    def _is_decided(self, now: float, thresholds: Thresholds) -> bool:
         replay = self.recorder.replay
-        return not replay.gaps and not any(replay.undecided(now, patience))
+        return not replay.gaps and not any(replay.undecided(now, thresholds))
 
     def _check(self) -> None:
         replay, clock = self.recorder.replay, self.recorder.clock
         if replay.crashes or replay.doubts:
-            raise NothingMoreToLearn
+            raise TrialFailed
         for gap in replay.gaps.values():
             if clock.now() - gap.t > GAP_SECONDS * clock.speed:
                 raise GiveUp(f"lost sight of {gap.router}: {gap.reason}")

@@ -1,9 +1,9 @@
 """The one way into a trial's History: each event is saved, and folded into the live state."""
 
+from orchestrator.clock.protocol_time import Clock
 from orchestrator.detect.replay import Replay
 from orchestrator.history.events import Event, Gap, Header, Lagged
 from orchestrator.history.store import HistoryWriter
-from orchestrator.observe.clock import Clock
 
 
 class Recorder:

@@ -54,7 +54,7 @@ class Filter:
 
 
 @dataclass(frozen=True)
-class Feed:
+class Export:
     """Routes that go from `source` (an instance, bgp, static or connected) into `target`."""
 
     source: str
@@ -62,7 +62,10 @@ class Feed:
     filter: Filter
 
 
-def feeds(network: Network, name: str, router: RouterState, loopback_into: list[str]) -> Iterator[Feed]:
+Feed = Export  # its released name
+
+
+def exports(network: Network, name: str, router: RouterState, loopback_into: list[str]) -> Iterator[Export]:
     """`loopback_into` names the instances that must import the loopback as an external route."""
     pairs = [(CONNECTED, target) for target in loopback_into]
     pairs += [(CONNECTED, target) for _, target in router.announcements]
@@ -80,7 +83,7 @@ def feeds(network: Network, name: str, router: RouterState, loopback_into: list[
                 network, redistribution_rules(router, source, target), version, first
             )
             if rules:
-                yield Feed(source, target, _filter(f"{source}-into-{target}", version, rules))
+                yield Export(source, target, _filter(f"{source}-into-{target}", version, rules))
 
 
 def _origin_rules(network: Network, router: RouterState, target: str, version: int) -> Iterator[Rule]:

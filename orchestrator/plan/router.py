@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from ipaddress import IPv4Address
 
-from orchestrator.plan.filters import Feed, Filter, feeds, policy_filter
+from orchestrator.plan.filters import Export, Filter, exports, policy_filter
 from orchestrator.plan.network import Address, InterfaceAddress, Network, Node, Peering, Port
 from orchestrator.plan.state import RouterState, State
 from orchestrator.scenario.routing import BgpOptions
@@ -48,7 +48,7 @@ class Process:
     distance_from_tag: bool
     interfaces: tuple[Interface, ...]
     stub: Stub | None
-    has_loopback: bool  # an interface joins one process per protocol; the others get a feed if they need it
+    has_loopback: bool  # an interface joins one process per protocol; the others may get an export
     carries_prefixes: bool  # False where it only ever has the lab's own addresses
 
 
@@ -103,7 +103,7 @@ class RouterPlan:
     bgp: Speaker | None
     statics: tuple[StaticEntry, ...]
     will_have_statics: bool
-    feeds: tuple[Feed, ...]
+    exports: tuple[Export, ...]
     raw_config: dict[str, tuple[str, ...]]  # by family
     raw_commands: tuple[dict[str, tuple[str, ...]], ...]  # of every `command` step at this router
 
@@ -114,8 +114,10 @@ class RouterPlan:
         """An instance's protocol; bgp, static and connected stand for themselves."""
         return next((process.protocol for process in self.processes if process.instance == source), source)
 
-    def feeds_into(self, target: str, version: int) -> list[Feed]:
-        return [feed for feed in self.feeds if feed.target == target and feed.filter.version == version]
+    def exports_into(self, target: str, version: int) -> list[Export]:
+        return [
+            export for export in self.exports if export.target == target and export.filter.version == version
+        ]
 
     def raw_lines(self, family: str) -> list[str]:
         return [line for lines in (self.raw_config, *self.raw_commands) for line in lines.get(family, ())]
@@ -127,7 +129,9 @@ class RouterPlan:
     @property
     def filters(self) -> list[Filter]:
         policies = (f for n in (self.bgp.neighbors if self.bgp else ()) for f in (n.inbound, n.outbound) if f)
-        return [*(feed.filter for feed in self.feeds), *policies]
+        return [*(export.filter for export in self.exports), *policies]
+
+    feeds, feeds_into = property(lambda self: self.exports), exports_into  # their released names
 
 
 def plan_router(network: Network, state: State, name: str) -> RouterPlan:
@@ -152,7 +156,7 @@ def plan_router(network: Network, state: State, name: str) -> RouterPlan:
         bgp=_speaker(network, state, node) if node.peerings else None,
         statics=tuple(_statics(network, name, router)),
         will_have_statics=any(step.static and step.static.at == name for step in steps),
-        feeds=tuple(feeds(network, name, router, loopback_into if network.bgp_needs_loopbacks else [])),
+        exports=tuple(exports(network, name, router, loopback_into if network.bgp_needs_loopbacks else [])),
         raw_config=network.scenario.routers[name].config,
         raw_commands=tuple(step.command.lines for step in steps if step.command and step.command.at == name),
     )

@@ -9,7 +9,7 @@ from rich.console import Console
 from orchestrator.compare.baseline import Drift, as_judged
 from orchestrator.report.matrix import drift_sections
 from orchestrator.report.terminal import explain, plain, unchecked_words
-from orchestrator.run.result import Result
+from orchestrator.results.result import Result
 
 # No verdict is an error, never a skip: a CI server shows skips as green.
 _TAGS = {"fail": "failure", "unsupported": "skipped", "inconclusive": "error", "error": "error"}

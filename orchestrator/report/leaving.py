@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from orchestrator.catalogue.scorecard import Score
     from orchestrator.compare.matrix import Matrix
-    from orchestrator.run.result import Results
+    from orchestrator.results.result import Results
 
 
 def leave_pages(folder: Path, results: "Results", table: "Matrix | Sequence[Score] | None" = None) -> str:

@@ -2,11 +2,10 @@
 
 from functools import cache
 
-from jinja2 import Environment
 from markupsafe import Markup, escape
 
 from orchestrator import resources
-from orchestrator.jinja import environment_for
+from orchestrator.jinja import environment
 
 FOLDER = resources.TEMPLATES / "report"
 # XML forbids most control characters even as entities, and a lone surrogate cannot be written at all.
@@ -23,13 +22,8 @@ def _written(value: object) -> object:
     return value
 
 
-@cache
-def _environment() -> Environment:
-    return environment_for(FOLDER, autoescape=True, finalize=_written)
-
-
 def render(name: str, **values: object) -> Markup:
-    return Markup(_environment().get_template(name).render(values))
+    return Markup(environment(FOLDER, autoescape=True, finalize=_written).get_template(name).render(values))
 
 
 @cache

@@ -21,7 +21,7 @@ from orchestrator.report.wording import (
     probe_words,
     why_chosen,
 )
-from orchestrator.run.result import Result, has_verdict
+from orchestrator.results.result import Result, has_verdict
 
 STATUS_STYLES = {
     "pass": "green",

@@ -12,8 +12,8 @@ from orchestrator.detect.findings import (
     period_decimals,
 )
 from orchestrator.phrases import listed
-from orchestrator.run.manifest import WATCHED
-from orchestrator.run.result import Prediction, Result, has_verdict
+from orchestrator.results.manifest import WATCHED
+from orchestrator.results.result import Prediction, Result, has_verdict
 from orchestrator.scenario.model import full_name
 
 KINDS = {

@@ -15,7 +15,7 @@ import yaml
 from orchestrator.errors import BadInput
 from orchestrator.scenario import limits
 
-_Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _YAML_TAG = "tag:yaml.org,2002:"
 _PLAIN_TAGS = {"null", "bool", "int", "float", "str", "timestamp", "merge", "value", "map", "seq"}
 _BYTE_ORDER_MARKS = (
@@ -110,7 +110,7 @@ def read_document(path: Path, problems: list[Problem]) -> Table:
 def parse_document(text: str, file: str, problems: list[Problem]) -> Table:
     try:
         _check_nesting(text, file)
-        root = yaml.compose(text, _Loader)
+        root = yaml.compose(text, Loader)
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, file) from None
     except yaml.reader.ReaderError as error:
@@ -139,7 +139,7 @@ def decode(raw: bytes, file: str) -> str:
 def _check_nesting(text: str, file: str) -> None:
     # Composing recurses, and in C that would overflow the stack; parsing does not.
     depth = 0
-    for event in yaml.parse(text, _Loader):
+    for event in yaml.parse(text, Loader):
         depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
         if depth > limits.NESTING and event.start_mark:
             place = Place(file, event.start_mark.line + 1)

@@ -11,6 +11,7 @@ from pathlib import Path
 import yaml
 
 from orchestrator.scenario import limits
+from orchestrator.scenario.document import Loader
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.steps import Step
 
@@ -26,7 +27,6 @@ _THEIRS = {
 _THEIR_ACTIONS = {"args", "image", "script", "task", "uses"}
 _NO_KEY = "it has none of a scenario's keys"
 _INVENTORY = {"name", "ssh_config", "routers"}
-_Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 # The keys that lead to a word, and the word. Lists leave no trace, and a key is followed by None.
 _Leaf = tuple[tuple[str, ...], str | None]
@@ -85,7 +85,7 @@ def _leaves(text: str) -> Iterable[_Leaf]:
     """By the parser's events, which need no tag or alias resolved, and run through every document."""
     keys: list[str] = []
     awaited: list[str] = []  # for each open collection: a key, a value or an item
-    for event in yaml.parse(text, _Loader):
+    for event in yaml.parse(text, Loader):
         if isinstance(event, yaml.CollectionStartEvent):
             if len(awaited) > limits.NESTING:
                 raise yaml.YAMLError

@@ -12,4 +12,3 @@ ORDERS = 5040  # the most that `max_orders` may ask for
 TRIALS = 10_000  # orders x failures of one variant
 SECONDS = 86_400
 ROUND_SECONDS = 30  # of `lockstep`; over a few links, longer ones outlast BGP's hold time
-SPEED = 1000

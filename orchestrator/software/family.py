@@ -44,27 +44,39 @@ class Startup:
     load: tuple[str, ...] = ()  # a command that loads the config, and fails with the daemon's words
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Timers:
     """In protocol seconds: how long a silence can last while a route is still going to change."""
 
-    lull: float  # when routes were only added
+    short_window: float  # when routes were only added
     window: float  # in any case, so including hold, dead and garbage timers
-    reason: str = ""  # the config line that makes the window longer than the stock timers do
+    reason: str  # the config line that makes the window longer than the stock timers do
+
+    def __init__(
+        self, short_window: float = 0, window: float | None = None, reason: str = "", *, lull: float = 0
+    ) -> None:
+        """`lull` is the released name of `short_window`."""
+        if window is None:
+            raise TypeError("Timers needs a window")
+        short_window = lull or short_window
+        self.__dict__.update(short_window=short_window, lull=short_window, window=window, reason=reason)
 
     def __or__(self, other: "Timers") -> "Timers":
         longer = other if other.window > self.window else self
-        return Timers(max(self.lull, other.lull), longer.window, longer.reason)
+        return Timers(max(self.short_window, other.short_window), longer.window, longer.reason)
 
 
 @dataclass(frozen=True)
-class Site:
+class LabNode:
     """One running router. `folder` is the host's side of its NODE_FOLDER."""
 
     name: str
     software: Software
     transport: Transport
     folder: Path
+
+
+Site = LabNode  # its released name
 
 
 @dataclass(frozen=True)
@@ -108,7 +120,7 @@ class Family(ABC):
         """Must take the router's raw lines into account."""
 
     @abstractmethod
-    def reader(self, site: Site, plan: RouterPlan, scope: Scope, addressing: Addressing) -> Reader: ...
+    def reader(self, node: LabNode, plan: RouterPlan, scope: Scope, addressing: Addressing) -> Reader: ...
 
     async def recognise(
         self, router: str, transport: Transport, scope: Scope, addressing: Addressing
@@ -117,14 +129,14 @@ class Family(ABC):
         return None
 
     @abstractmethod
-    async def reconfigure(self, site: Site, old: RouterPlan, new: RouterPlan, label: str) -> None:
+    async def reconfigure(self, node: LabNode, old: RouterPlan, new: RouterPlan, label: str) -> None:
         """Takes the running daemons from one plan to the next, leaving the change in `label`.* as evidence.
 
         Raises ConfigRefused with the daemon's own words.
         """
 
     @abstractmethod
-    async def command(self, site: Site, lines: Sequence[str]) -> str:
+    async def command(self, node: LabNode, lines: Sequence[str]) -> str:
         """Runs the raw lines of a `command` step and returns the output. Raises ConfigRefused."""
 
 

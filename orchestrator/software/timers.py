@@ -11,16 +11,16 @@ from orchestrator.software.timer_lines import Kind, Timer, timers_in
 
 _STOCK = {
     # Redistribution, LSA pacing, retransmission and SPF hold, 5 s each; dead 40 s; MaxAge removal 60 s.
-    "ospf": Timers(lull=20, window=80),
+    "ospf": Timers(short_window=20, window=80),
     # An LSP every 30 s at most; hold time 30 s.
-    "isis": Timers(lull=40, window=80),
+    "isis": Timers(short_window=40, window=80),
     # Updates up to 45 s apart; a stale route can be sent for 120 s of garbage time and kept for 180 s.
-    "rip": Timers(lull=50, window=350),
+    "rip": Timers(short_window=50, window=350),
     # Route-map and next-hop delays of 5 s; hold time 180 s.
-    "bgp": Timers(lull=20, window=200),
+    "bgp": Timers(short_window=20, window=200),
 }
 ANY_PROTOCOL = _STOCK["rip"]  # the slowest
-_NO_PROTOCOL = Timers(lull=5, window=20)
+_NO_PROTOCOL = Timers(short_window=5, window=20)
 _STARTS = re.compile(r"(?:router|protocol) (ospf|isis|rip|bgp|babel|eigrp|openfabric)")
 
 
@@ -52,7 +52,7 @@ def timers_of(
     for protocol in known | {started[1] for text in config if (started := _STARTS.match(text))}:
         stock |= by_protocol.get(protocol, ANY_PROTOCOL)
     if "bgp" in known:
-        paced = _STOCK["bgp"].lull + 2 * advertisement_interval
+        paced = _STOCK["bgp"].short_window + 2 * advertisement_interval
         stock |= Timers(paced, paced, f"advertisement_interval: {advertisement_interval:g}")
     return _lengthened(stock, timers_in(config))
 
@@ -63,11 +63,11 @@ def _lengthened(stock: Timers, timers: list[Timer]) -> Timers:
         [timer for timer in timers if timer.kind is kind] for kind in (Kind.PACING, Kind.EXPIRY, Kind.SEQUEL)
     )
     delay = sum(timer.seconds for timer in pacing)
-    lull = stock.lull + delay
+    short_window = stock.short_window + delay
     # A withdrawal may have to wait for the announcement's pacing to end, and then for its own.
-    window = max(stock.window, lull + max([delay, *(timer.seconds for timer in expiries)]))
+    window = max(stock.window, short_window + max([delay, *(timer.seconds for timer in expiries)]))
     # Two can run end to end, as the restart time and the long-lived stale time do.
     causes = sequels[:2] + (pacing + expiries if window > stock.window else [])
     window += sum(timer.seconds for timer in sequels[:2])
     reason = max(causes, key=lambda timer: timer.seconds).statement if causes else stock.reason
-    return Timers(lull, window, reason)
+    return Timers(short_window, window, reason)

@@ -11,26 +11,26 @@ from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
+from orchestrator.clock.windows import for_a_verdict
 from orchestrator.detect.forwarding import ForwardingPlane
 from orchestrator.errors import BadInput, ContactLost, FlaplabError, HostTrouble
 from orchestrator.history import events as ev
 from orchestrator.history.store import HistoryWriter
 from orchestrator.observe.addressing import Addressing, Scope
-from orchestrator.observe.observer import NothingMoreToLearn, Observer, for_each
+from orchestrator.observe.observer import Observer, TrialFailed, for_each
 from orchestrator.observe.recorder import Recorder
 from orchestrator.phrases import listed
-from orchestrator.run import result
-from orchestrator.run.conductor import SHORTEST_HORIZON
-from orchestrator.run.folders import TRIALS, claim_run_folder
-from orchestrator.run.manifest import WATCHED, Case, Manifest, PlannedTrial, write_manifest, write_whole
-from orchestrator.run.sweep import Run
-from orchestrator.run.trial import first_error
-from orchestrator.run.verdict import analyze
+from orchestrator.results import result
+from orchestrator.results.folders import TRIALS, claim_run_folder
+from orchestrator.results.manifest import WATCHED, Case, Manifest, PlannedTrial, write_manifest, write_whole
+from orchestrator.results.verdict import analyze
 from orchestrator.scenario import limits
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.values import RoutablePrefix
 from orchestrator.software.family import Running, family, family_names
 from orchestrator.software.timers import ANY_PROTOCOL
+from orchestrator.sweep.run import Run
+from orchestrator.trial.lifecycle import first_error
 from orchestrator.watch.survey import Kernel, NoIproute, map_network, read_kernel
 from orchestrator.watch.targets import Targets, load_targets
 
@@ -96,9 +96,7 @@ async def _watch(
         survey = await _survey(targets, wanted)
         timers = [own.timers for own in survey.running.values()] + ([ANY_PROTOCOL] if survey.fib_only else [])
         safe = reduce(or_, timers).window
-        patience = (
-            ev.Patience(window, 2 * window) if window else ev.Patience(safe, max(2 * safe, SHORTEST_HORIZON))
-        )
+        thresholds = ev.Thresholds(window, 2 * window) if window else for_a_verdict(safe, speed=1)
 
         folder = claim_run_folder(out, targets.name)
         write_manifest(folder, Manifest(cases=(_case(survey, wanted),)))
@@ -108,15 +106,15 @@ async def _watch(
             ev.FORMAT, 1, tuple(survey.kernels), survey.scope.prefixes, survey.wires, sources=sources
         )
         recorder = Recorder(header, stack.enter_context(closing(HistoryWriter(folder / _TRIAL, header))))
-        for kind, routers, summary in _limits(survey, wanted, patience.window, safe):
+        for kind, routers, summary in _limits(survey, wanted, thresholds.window, safe):
             recorder.add(ev.Noted(0, kind, routers, summary))
         progress(
-            f"watching {len(header.prefixes)} prefixes for {patience.window:g} s of quiet, "
-            f"or an oscillation that lasts {patience.horizon:g} s; the record is in {folder}"
+            f"watching {len(header.prefixes)} prefixes for {thresholds.window:g} s of quiet, "
+            f"or an oscillation that lasts {thresholds.horizon:g} s; the record is in {folder}"
         )
         try:
-            await _observe(survey, recorder, patience, reach=header.routers if wanted else ())
-        except* NothingMoreToLearn:
+            await _observe(survey, recorder, thresholds, reach=header.routers if wanted else ())
+        except* TrialFailed:
             recorder.add(ev.Stopped(recorder.clock.now(), "", "doubt"))
         except* FlaplabError as group:
             recorder.add(ev.Stopped(recorder.clock.now(), str(first_error(group)), "doubt"))
@@ -158,7 +156,7 @@ async def _survey(targets: Targets, wanted: tuple[str, ...]) -> _Survey:
 
 
 async def _observe(
-    survey: _Survey, recorder: Recorder, patience: ev.Patience, reach: tuple[str, ...]
+    survey: _Survey, recorder: Recorder, thresholds: ev.Thresholds, reach: tuple[str, ...]
 ) -> None:
     async def leave_it() -> None:
         """How a daemon that flaplab did not start has ended cannot be known. The gap stands."""
@@ -172,8 +170,8 @@ async def _observe(
         await observer.refresh()
         while recorder.replay.gaps:
             await observer.pause(_FIRST_READING_SECONDS)
-        recorder.add(ev.Ready(recorder.clock.now(), ev.Situation(reach=reach, fib_only=survey.fib_only)))
-        recorder.add(ev.Checkpoint(await observer.settle(patience), patience, final=True))
+        recorder.add(ev.Ready(recorder.clock.now(), ev.Intent(reach=reach, fib_only=survey.fib_only)))
+        recorder.add(ev.Checkpoint(await observer.settle(thresholds), thresholds, final=True))
         observer.stop()
     if senders := _sending_out(recorder) if reach else ():
         summary = (

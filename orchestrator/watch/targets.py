@@ -6,8 +6,8 @@ from pathlib import Path
 from pydantic import TypeAdapter, ValidationError
 
 from orchestrator.errors import BadInput, nearest
+from orchestrator.file_names import slug, unused_name
 from orchestrator.observe.programs import ProgramTransport
-from orchestrator.run.folders import slug, unused_name
 from orchestrator.scenario.document import Problem, ScenarioError, Table, locate, read_document, refuse
 from orchestrator.scenario.values import Name
 

@@ -7,10 +7,10 @@ import pytest
 from orchestrator.catalogue.entries import find_entries
 from orchestrator.catalogue.software import first_capable
 from orchestrator.errors import BadInput
+from orchestrator.images.obtain import identify
 from orchestrator.plan.network import lay_out
-from orchestrator.run.support import software_by_router, why_unsupported
 from orchestrator.scenario.model import full_name
-from orchestrator.software.obtain import identify
+from orchestrator.sweep.support import software_by_router, why_unsupported
 from tests.catalogue.page import read_rows
 
 FIGURES = {

@@ -6,9 +6,9 @@ import pytest
 
 from orchestrator.catalogue.scorecard import build_scorecard
 from orchestrator.report.scorecard import as_markdown
-from orchestrator.run.manifest import read_manifest
-from orchestrator.run.sweep import RunOptions, run_sweep
+from orchestrator.results.manifest import read_manifest
 from orchestrator.scenario.load import ScenarioError, load_text
+from orchestrator.sweep.run import RunOptions, run_sweep
 
 # With static routes alone a lab takes a second or two.
 SCENARIO = """

@@ -45,4 +45,4 @@ def test_a_bundled_scenario_runs(source, tmp_path):
     (result,) = json.loads(call(*command, cwd=tmp_path, env=environment))["results"]
     assert [finding["routers"] for finding in result["findings"]] == [["r"]]
     assert any(tmp_path.glob("flaplab-runs/*/report.html"))
-    assert (target / "orchestrator/software/waits.c").exists()
+    assert (target / "orchestrator/clock/waits.c").exists()

@@ -1,8 +1,8 @@
 import pytest
 
 from orchestrator.detect.findings import DaemonCrash, Loop, Oscillation
-from orchestrator.run.manifest import Case
-from orchestrator.run.result import Result, TrialResult
+from orchestrator.results.manifest import Case
+from orchestrator.results.result import Result, TrialResult
 from orchestrator.scenario.load import load_text
 
 P = "198.51.100.0/24"

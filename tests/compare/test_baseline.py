@@ -2,7 +2,7 @@ import pytest
 
 from orchestrator.compare.baseline import as_judged, drifts, read_baseline
 from orchestrator.errors import BadInput
-from orchestrator.run.result import Results, exit_status
+from orchestrator.results.result import Results, exit_status
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from rich.console import Console
 from orchestrator.compare.matrix import Cell, Column, build_matrix
 from orchestrator.report import matrix as show
 from orchestrator.report.junit import as_junit
-from orchestrator.run.result import Mismatch
+from orchestrator.results.result import Mismatch
 
 RACE = "expect: {P: {one_of: [{next_hop: {R: U}}, {next_hop: {R: V}}]}}"
 

@@ -53,11 +53,11 @@ def origins(fibs, prefix, address):
 
 
 def verdicts(fibs, judged, reach):
-    events = [ev.Ready(0, ev.Situation(reach=tuple(reach)))]
+    events = [ev.Ready(0, ev.Intent(reach=tuple(reach)))]
     events += [
         ev.FibChanged(1, router, route, entry) for router, fib in fibs.items() for route, entry in fib.items()
     ]
-    events += [ev.Checkpoint(100, ev.Patience(50, 100), final=True), ev.Finished(100)]
+    events += [ev.Checkpoint(100, ev.Thresholds(50, 100), final=True), ev.Finished(100)]
     return judge(History(ev.Header(ev.FORMAT, 1, ROUTERS, tuple(judged)), events)).final
 
 

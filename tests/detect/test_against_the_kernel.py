@@ -15,18 +15,18 @@ from orchestrator.backends.lab import backend
 from orchestrator.detect.delivery import disagreements
 from orchestrator.detect.forwarding import ForwardingPlane
 from orchestrator.history.store import HistoryWriter
+from orchestrator.images.obtain import obtain
 from orchestrator.observe.iproute import DUMP, parse_dump
 from orchestrator.observe.kernel_routes import entry_in_use
 from orchestrator.observe.observer import Observer
 from orchestrator.observe.recorder import Recorder
 from orchestrator.plan.network import lay_out
 from orchestrator.plan.state import initial_state
-from orchestrator.run.delivery import Sender
-from orchestrator.run.layout import addressing_of, header_of, scope_of
-from orchestrator.run.packet_plan import pairs_to_try
-from orchestrator.run.trial import write_lab
 from orchestrator.scenario.load import load_text
-from orchestrator.software.obtain import obtain
+from orchestrator.trial.delivery import Sender
+from orchestrator.trial.layout import addressing_of, header_of, scope_of
+from orchestrator.trial.lifecycle import write_lab
+from orchestrator.trial.packet_plan import pairs_to_try
 
 pytestmark = pytest.mark.lab
 

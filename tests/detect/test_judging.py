@@ -11,9 +11,9 @@ from orchestrator.history.routes import FibEntry, Hop, Path, Route
 from orchestrator.history.store import History, HistoryWriter, read_history
 
 P = "198.51.100.0/24"
-PATIENCE = ev.Patience(window=80, horizon=300)
+PATIENCE = ev.Thresholds(window=80, horizon=300)
 WIRES = tuple(ev.Wire(a, f"to-{b}", b, f"to-{a}") for a, b in ("OA", "OB", "AB"))
-SITUATION = ev.Situation(
+SITUATION = ev.Intent(
     reach=("O", "A", "B"), required=(("A", "ospf eth1"),), distances={"A": {"igp": 110, "ibgp": 50}}
 )
 
@@ -225,9 +225,9 @@ def test_a_black_hole_that_stands_beside_a_flap_is_reported_and_one_in_passing_i
     ],
 )
 def test_raw_lines_explain_a_lost_adjacency_unless_a_stall_could(changes, short_timers, doubt):
-    situation = replace(SITUATION, optional=SITUATION.required, short_timers=short_timers)
+    intent = replace(SITUATION, optional=SITUATION.required, short_timers=short_timers)
     events = [
-        ev.StepStarted(1, "step", situation),
+        ev.StepStarted(1, "step", intent),
         *(ev.AdjacencyChanged(5, "A", "ospf eth1", up) for up in changes),
     ]
     assert [doubt in text for text in judged(events, 200).doubts] == ([True] if doubt else [])

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pytest
 
+from orchestrator.backends import node_files
 from orchestrator.backends.namespace.client import KeeperClient
 from orchestrator.errors import HostTrouble
 from orchestrator.history import events as ev
 from orchestrator.history.store import read_history
-from orchestrator.software import node_files
 
 pytestmark = pytest.mark.lab
 INPUTS = Path(__file__).parent / "inputs"

@@ -52,7 +52,7 @@ def test_the_lines_of_a_command(software, tmp_path):
         async with bench(software, tmp_path) as routers:
 
             def command(lines):
-                return routers.family.command(routers.sites["B"], lines)
+                return routers.family.command(routers.nodes["B"], lines)
 
             for lines, words in REFUSED:
                 with pytest.raises(ConfigRefused, match=f"(?s){words}"):

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from orchestrator.detect.findings import Blackhole, Drop
-from orchestrator.run.prediction import with_prediction
+from orchestrator.results.prediction import with_prediction
 from orchestrator.scenario.load import load_file
 from orchestrator.theory.analysis import Analysis
 from orchestrator.theory.causes import cause

@@ -26,17 +26,17 @@ ELSEWHERE = ["198.51.101.255/32", "198.51.102.0/24", "2001:db8::/64"]
 
 
 async def add_statics(routers, prefixes):
-    site = routers.sites["B"]
+    node = routers.nodes["B"]
     if routers.family.name == "frr":
         lines = [f"{'ipv6' if ':' in prefix else 'ip'} route {prefix} blackhole" for prefix in prefixes]
         lines += [f"ipv6 route 2001:db8:7::/48 from {Q} blackhole", f"ipv6 route {Q} from 3000::/8 blackhole"]
     else:
-        with (site.folder / "bird.conf").open("a") as config:
+        with (node.folder / "bird.conf").open("a") as config:
             for prefix in prefixes:
                 channel = "ipv6" if ":" in prefix else "ipv4"
                 config.write(f"protocol static {{ {channel}; route {prefix} blackhole; }}\n")
         lines = ["configure"]
-    await routers.family.command(site, lines)
+    await routers.family.command(node, lines)
 
 
 @pytest.mark.lab
@@ -45,8 +45,8 @@ def test_routes_that_overlap_a_judged_prefix(software, tmp_path):
     async def main():
         async with bench(software, tmp_path) as routers:
             await add_statics(routers, ELSEWHERE + OVERLAPPING)
-            site = routers.sites["B"]
-            watched = await routers.family.recognise("B", site.transport, Scope([P, Q]), Addressing())
+            node = routers.nodes["B"]
+            watched = await routers.family.recognise("B", node.transport, Scope([P, Q]), Addressing())
             for reader in (routers.reader("B"), watched.reader):
                 with closing(reader):
                     rib = await until(reader.rib, lambda rib: rib.keys() >= {*OVERLAPPING, P, Q})
@@ -56,7 +56,7 @@ def test_routes_that_overlap_a_judged_prefix(software, tmp_path):
             with closing(routers.reader("A")) as origin:
                 assert "198.51.100.1/32" not in await until(origin.rib, lambda rib: P in rib)
             off = {"frr": ["no router bgp", "no router ospf6", "no router rip"], "bird": ["disable all"]}
-            await routers.family.command(site, off[routers.family.name])
+            await routers.family.command(node, off[routers.family.name])
             with closing(routers.reader("B")) as reader:
                 await until(
                     lambda: reader.tables(True),

@@ -7,14 +7,14 @@ from pathlib import Path
 import pytest
 
 from orchestrator.backends.lab import backend
+from orchestrator.images.obtain import obtain
 from orchestrator.observe.addressing import Addressing, Scope
 from orchestrator.plan.network import lay_out
 from orchestrator.plan.state import after, initial_state
-from orchestrator.run.trial import write_lab
 from orchestrator.scenario.load import load_text
 from orchestrator.software.family import family
 from orchestrator.software.installation import NODE_FOLDER
-from orchestrator.software.obtain import obtain
+from orchestrator.trial.lifecycle import write_lab
 from tests.software.bench import SPEED, until
 
 pytestmark = pytest.mark.lab

@@ -13,7 +13,7 @@ INPUTS = Path(__file__).parent / "inputs"
 
 
 @pytest.mark.parametrize(
-    ("protocol", "config", "lull", "window"),
+    ("protocol", "config", "short_window", "window"),
     [
         ("bgp", "neighbor 10.0.0.1 maximum-prefix 1000 75 restart 5", 20, 500),
         ("bgp", "neighbor hold timers 100 600", 20, 620),
@@ -52,17 +52,17 @@ INPUTS = Path(__file__).parent / "inputs"
         ("ospf", "some-new-timer 3 minutes", 200, 380),
     ],
 )
-def test_a_timer_that_can_change_a_route(protocol, config, lull, window):
+def test_a_timer_that_can_change_a_route(protocol, config, short_window, window):
     timers = timers_of({protocol}, config.splitlines())
-    assert (timers.lull, timers.window) == (lull, window)
+    assert (timers.short_window, timers.window) == (short_window, window)
     assert timers.reason
     assert timers.reason in config
 
 
 def test_conditional_advertisement_paces_added_routes():
     line = "neighbor 10.0.0.1 advertise-map out non-exist-map up"
-    assert timers_of({"bgp"}, [line]).lull == 80
-    assert timers_of({"bgp"}, [line, "bgp conditional-advertisement timer 5"]).lull == 25
+    assert timers_of({"bgp"}, [line]).short_window == 80
+    assert timers_of({"bgp"}, [line, "bgp conditional-advertisement timer 5"]).short_window == 25
 
 
 @pytest.mark.parametrize(

@@ -14,10 +14,10 @@ from orchestrator.hunt.choose import choose
 from orchestrator.hunt.disagreement import compare, could_show, judgeable
 from orchestrator.hunt.draw import draw
 from orchestrator.hunt.shrink import shrink
-from orchestrator.run.result import Result
-from orchestrator.run.sweep import RunOptions
+from orchestrator.images.obtain import obtain
+from orchestrator.results.result import Result
 from orchestrator.scenario.load import load_file, load_text
-from orchestrator.software.obtain import obtain
+from orchestrator.sweep.run import RunOptions
 from orchestrator.theory.writing import to_yaml
 from tests.theory.networks import BACKUP_STATIC, load
 

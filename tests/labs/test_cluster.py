@@ -177,13 +177,13 @@ def test_a_cluster_with_no_worker_says_so_and_the_run_can_be_finished(cluster, f
 @pytest.mark.parametrize(
     ("differs", "complaint"),
     [
-        ("orchestrator/run/trial.py", "has another version of flaplab"),
+        ("orchestrator/trial/runner.py", "has another version of flaplab"),
         ("templates/frr/frr.conf.j2", "has another version of flaplab"),
         (None, "has no flaplab"),
     ],
 )
 def test_a_worker_with_other_code_is_named(differs, complaint, cluster, long_run, tmp_path):
-    if not differs and (Path(sysconfig.get_path("purelib")) / "orchestrator/run").exists():
+    if not differs and (Path(sysconfig.get_path("purelib")) / "orchestrator").exists():
         pytest.skip("flaplab is installed beside Dask")
     for part in ("orchestrator", "templates") if differs else ():
         shutil.copytree(ROOT / part, tmp_path / "other" / part)

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from orchestrator.images.obtain import obtain
 from orchestrator.resources import cache_folder
-from orchestrator.software.obtain import obtain
 
 pytestmark = pytest.mark.lab
 ROOT = Path(__file__).parents[2]

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from orchestrator.lockstep.frames import carries_routes
+from orchestrator.trial.lockstep.frames import carries_routes
 
 ICMP, TCP, UDP, FRAGMENT, ICMPV6, OSPF = 1, 6, 17, 44, 58, 89
 

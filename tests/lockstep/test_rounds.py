@@ -5,7 +5,7 @@ import pytest
 from orchestrator.backends.kept import kept_labs
 from orchestrator.history import events as ev
 from orchestrator.history.store import read_history
-from orchestrator.lockstep.rounds import Lockstep
+from orchestrator.trial.lockstep.rounds import Lockstep
 
 pytestmark = pytest.mark.lab
 P, Q = "198.51.100.0/24", "2001:db8::/32"
@@ -78,7 +78,7 @@ steps:
 
 def test_a_round_that_overruns_gives_no_verdict(run_yaml, monkeypatch):
     """The window counts on the rounds' length, so news could still be on its way when it ends."""
-    monkeypatch.setattr(Lockstep, "_await_lull", lambda self: self._clock.sleep(ROUND))
+    monkeypatch.setattr(Lockstep, "_await_pause", lambda self: self._clock.sleep(ROUND))
     run = run_yaml(PAIR, speed=20)
     (result,) = run.results.results
     assert (result.status, result.findings) == ("inconclusive", ())

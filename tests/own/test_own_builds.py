@@ -6,10 +6,10 @@ import pytest
 
 from orchestrator import api
 from orchestrator.errors import BrokenInstallation
-from orchestrator.software.inventory import cache_entry, remove_entry
-from orchestrator.software.obtain import identify, obtain
-from orchestrator.software.own.root import state_folders
-from orchestrator.software.own.tree import Tree
+from orchestrator.images.inventory import cache_entry, remove_entry
+from orchestrator.images.obtain import identify, obtain
+from orchestrator.images.own.root import state_folders
+from orchestrator.images.own.tree import Tree
 
 pytestmark = pytest.mark.lab
 _GLIBC = ("libc.so", "libm.so", "ld-linux")

@@ -64,8 +64,8 @@ def test_a_session_between_loopbacks_is_not_required_across_a_partition():
 
 def test_a_lone_deny_passes_the_rest_and_the_labs_links_are_never_redistributed():
     planned = network("redistribute: [{at: B, from: one, into: two, match: {tag: 7}, deny: true}]")
-    (feed,) = plan_router(planned, initial_state(planned), "B").feeds
-    rules = [(list(map(str, rule.match.prefixes)), rule.match.tag, rule.deny) for rule in feed.filter.rules]
+    (export,) = plan_router(planned, initial_state(planned), "B").exports
+    rules = [(list(map(str, rule.match.prefixes)), rule.match.tag, rule.deny) for rule in export.filter.rules]
     assert rules == [(["100.64.0.0/11"], None, True), ([], 7, True), ([], None, False)]
 
 

@@ -13,11 +13,11 @@ from orchestrator import api
 from orchestrator.plan.network import lay_out
 from orchestrator.plan.router import plan_router
 from orchestrator.plan.state import initial_state
-from orchestrator.run.layout import addressing_of, scope_of
 from orchestrator.scenario.load import load_scenarios
-from orchestrator.software.family import Site
+from orchestrator.software.family import LabNode
 from orchestrator.software.installation import Software
 from orchestrator.software.quagga import FAMILY
+from orchestrator.trial.layout import addressing_of, scope_of
 
 HERE = Path(__file__).parent
 RECORDED = {
@@ -51,11 +51,11 @@ class Daemons:
 def read_router(name, variant, router, answer):
     """All that flaplab's reader makes of the answers: the RIB, the tables and the adjacencies."""
     network = lay_out(load_scenarios([HERE / "scenarios" / f"{name}.yaml"], [variant])[0])
-    site = Site(router, Software("quagga", "quagga", "1.2.4"), Daemons(answer), HERE)
+    node = LabNode(router, Software("quagga", "quagga", "1.2.4"), Daemons(answer), HERE)
     plan = plan_router(network, initial_state(network), router)
 
     async def read():
-        reader = FAMILY.reader(site, plan, scope_of(network), addressing_of(network))
+        reader = FAMILY.reader(node, plan, scope_of(network), addressing_of(network))
         return await reader.rib(), await reader.tables(thorough=True), await reader.adjacencies()
 
     return asyncio.run(read())

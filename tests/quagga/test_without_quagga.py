@@ -8,16 +8,16 @@ import pytest
 from orchestrator.errors import BadInput
 from orchestrator.history.routes import Hop, Route
 from orchestrator.history.routes import Path as BgpPath
+from orchestrator.images.obtain import identify
 from orchestrator.plan.network import lay_out
 from orchestrator.plan.router import plan_router
 from orchestrator.plan.state import after, initial_state
-from orchestrator.run.support import why_unsupported
 from orchestrator.scenario.load import load_scenarios, load_text
 from orchestrator.software.installation import Software
-from orchestrator.software.obtain import identify
 from orchestrator.software.quagga import FAMILY
 from orchestrator.software.quagga.changes import daemon_changes
 from orchestrator.software.quagga.daemons import roles
+from orchestrator.sweep.support import why_unsupported
 
 HERE = Path(__file__).parent
 replay = runpy.run_path(str(HERE / "recordings.py"))["replay"]
@@ -123,14 +123,14 @@ def test_what_quagga_cannot_express_is_unsupported(text, reason):
     assert reason in why_unsupported(lay_out(load_text(BASE + text)[0]), {"A": QUAGGA, "B": QUAGGA})
 
 
-def test_every_router_of_our_scenarios_renders_its_neighbours_and_feeds():
+def test_every_router_of_our_scenarios_renders_its_neighbours_and_exports():
     for scenario in load_scenarios([HERE / "scenarios", "table-1", "rfc-3345"]):
         network = lay_out(scenario)
         assert why_unsupported(network, dict.fromkeys(network.nodes, QUAGGA)) == ""
         for name in network.nodes:
             plan = plan_router(network, initial_state(network), name)
             config = "".join(FAMILY.render(plan, QUAGGA).values())
-            assert config.count(" redistribute ") == len(plan.feeds)
+            assert config.count(" redistribute ") == len(plan.exports)
             assert config.count(" activate\n") == (len(plan.bgp.neighbors) if plan.bgp else 0)
 
 

@@ -10,7 +10,7 @@ from benchmarks.made_up_runs import PREFIX, convergence, ring, route, storm, wri
 from orchestrator.history import events as ev
 from orchestrator.report.drawing.figures import write_figures
 from orchestrator.report.html.report import write_report
-from orchestrator.run.verdict import analyze
+from orchestrator.results.verdict import analyze
 from tests.report.pages import CLUTTER, PANES, arrows_at, fib_events, scrub
 
 pytestmark = [pytest.mark.lab, pytest.mark.xdist_group("report")]

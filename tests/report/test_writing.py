@@ -25,7 +25,7 @@ from orchestrator.report.film.reasons import why_best, why_selected
 from orchestrator.report.film.recording import View, record
 from orchestrator.report.film.subjects import shoot, subjects_of
 from orchestrator.report.html import report
-from orchestrator.run.verdict import analyze
+from orchestrator.results.verdict import analyze
 from orchestrator.scenario.model import Scenario
 
 
@@ -157,7 +157,7 @@ def test_every_frame_of_a_thinned_reel_is_the_network_as_it_was(tmp_path_factory
 
 
 def test_a_cut_link_and_a_router_that_is_down_are_marked(tmp_path):
-    broken = ev.Situation(reach=("r0", "r1", "r2", "r3"), down=("r2",), cut=(1,))
+    broken = ev.Intent(reach=("r0", "r1", "r2", "r3"), down=("r2",), cut=(1,))
     events = [*convergence(ring(4)), ev.StepStarted(5, "things break", broken)]
     topology, recording = footage_of(write_run(tmp_path, ring(4), events))
     marks, _ = marks_at(topology, recording, PREFIX, 6)
@@ -191,7 +191,7 @@ def test_a_watched_network_needs_neither_wires_nor_ribs(tmp_path):
 
 def test_the_first_reading_of_a_watched_network_is_no_outage(tmp_path):
     header = ev.Header(ev.FORMAT, 1, ("r0", "r1", "r2"), (PREFIX,))
-    events = [*convergence(ring(3)), ev.Ready(3, ev.Situation(reach=header.routers)), ev.Finished(9)]
+    events = [*convergence(ring(3)), ev.Ready(3, ev.Intent(reach=header.routers)), ev.Finished(9)]
     recording = record(History(header, events), {PREFIX: PREFIX})
     topology = topology_of(Scenario.model_validate(ring(3)), [recording])
     [frame] = cut_reel(topology, recording, PREFIX, 100).frames

@@ -8,8 +8,8 @@ import pytest
 from orchestrator.history import events as ev
 from orchestrator.history.routes import FibEntry, Hop
 from orchestrator.history.store import HistoryWriter
-from orchestrator.run.manifest import Case, PlannedTrial
-from orchestrator.run.verdict import assess
+from orchestrator.results.manifest import Case, PlannedTrial
+from orchestrator.results.verdict import assess
 from orchestrator.scenario.load import load_text
 
 P = "198.51.100.0/24"
@@ -22,12 +22,12 @@ def route(t, at, to):
 
 def save(folder, hop, before=None):
     """A trial in which B goes to O, and A by way of `hop`, or has no route. With None it is cut short."""
-    situation = ev.Situation(("O", "A", "B"))
-    events = [ev.Ready(0, situation), ev.FibChanged(0, "O", P, FibEntry("attached")), route(0, "B", "O")]
-    events += [route(0, "A", before), ev.StepStarted(1, "x", situation, permuted=True), ev.StepTookEffect(1)]
+    intent = ev.Intent(("O", "A", "B"))
+    events = [ev.Ready(0, intent), ev.FibChanged(0, "O", P, FibEntry("attached")), route(0, "B", "O")]
+    events += [route(0, "A", before), ev.StepStarted(1, "x", intent, permuted=True), ev.StepTookEffect(1)]
     events += [route(2, "A", hop)]
     if hop is not None:
-        events += [ev.Checkpoint(100, ev.Patience(80, 300), True), ev.Finished(100)]
+        events += [ev.Checkpoint(100, ev.Thresholds(80, 300), True), ev.Finished(100)]
     write(folder, events)
 
 
@@ -149,12 +149,12 @@ def test_expectations_across_orders(expected, second, status, tmp_path):
     ],
 )
 def test_a_loop_in_passing_counts_from_then_on(first, second, last, missed, tmp_path):
-    situation, patience = ev.Situation(("O", "A", "B")), ev.Patience(80, 300)
-    events = [ev.Ready(0, situation), ev.FibChanged(0, "O", P, FibEntry("attached"))]
-    events += [route(0, "A", "O"), route(0, "B", "A"), ev.Checkpoint(100, patience, False)]
-    events += [ev.StepStarted(101, "x", situation), ev.StepTookEffect(101)]
-    events += [route(102, "A", "B"), route(110, "B", "O"), ev.Checkpoint(300, patience, False)]
-    write(tmp_path / "1", [*events, ev.Checkpoint(400, patience, True), ev.Finished(400)])
+    intent, thresholds = ev.Intent(("O", "A", "B")), ev.Thresholds(80, 300)
+    events = [ev.Ready(0, intent), ev.FibChanged(0, "O", P, FibEntry("attached"))]
+    events += [route(0, "A", "O"), route(0, "B", "A"), ev.Checkpoint(100, thresholds, False)]
+    events += [ev.StepStarted(101, "x", intent), ev.StepTookEffect(101)]
+    events += [route(102, "A", "B"), route(110, "B", "O"), ev.Checkpoint(300, thresholds, False)]
+    write(tmp_path / "1", [*events, ev.Checkpoint(400, thresholds, True), ev.Finished(400)])
     one, two, three = (
         f"{{P: {{notes: {{transient-loop: {routers}}}}}}}" for routers in (first, second, last)
     )
@@ -174,8 +174,11 @@ def test_a_loop_in_passing_counts_from_then_on(first, second, last, missed, tmp_
     ],
 )
 def test_a_finding_of_which_no_key_speaks_is_unchecked(check, expect, status, unchecked, tmp_path):
-    events = [ev.Ready(0, ev.Situation(("O", "A", "B"))), ev.FibChanged(0, "O", P, FibEntry("attached"))]
-    events += [route(0, "B", "O"), *(ev.Checkpoint(100, ev.Patience(80, 300), end) for end in (False, True))]
+    events = [ev.Ready(0, ev.Intent(("O", "A", "B"))), ev.FibChanged(0, "O", P, FibEntry("attached"))]
+    events += [
+        route(0, "B", "O"),
+        *(ev.Checkpoint(100, ev.Thresholds(80, 300), end) for end in (False, True)),
+    ]
     write(tmp_path / "1", [*events, ev.Finished(100)])
     case = case_of(f"steps: [check: {{P: {{{check}}}}}]\nexpect: {{P: {{{expect}}}}}")
     result, _ = assess(tmp_path, case.model_copy(update={"trials": case.trials[:1]}))

@@ -2,7 +2,7 @@ from orchestrator.detect.forwarding import ForwardingPlane
 from orchestrator.detect.replay import Replay
 from orchestrator.history import events as ev
 from orchestrator.history.routes import FibEntry, Hop
-from orchestrator.run.packet_plan import pairs_to_try, sample
+from orchestrator.trial.packet_plan import pairs_to_try, sample
 
 
 def chosen(routers, next_hops):

@@ -1,9 +1,9 @@
 """A family is asked about every state that some trial passes through."""
 
+from orchestrator.images.obtain import identify
 from orchestrator.plan.network import lay_out
-from orchestrator.run import support
 from orchestrator.scenario.load import load_text
-from orchestrator.software.obtain import identify
+from orchestrator.sweep import support
 
 NETWORK = """\
 prefixes: {P: 198.51.100.0/24}

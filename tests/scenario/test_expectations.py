@@ -6,13 +6,13 @@ import warnings
 import pytest
 
 from orchestrator.errors import BadInput
-from orchestrator.run.cases import plan_jobs
-from orchestrator.run.expectations import answers_of
-from orchestrator.run.manifest import Case, Manifest, read_manifest, write_manifest
+from orchestrator.results.expectations import answers_of
+from orchestrator.results.manifest import Case, Manifest, read_manifest, write_manifest
 from orchestrator.scenario.expectation import answers_for
 from orchestrator.scenario.idle import ScenarioWarning
 from orchestrator.scenario.load import load_file, load_text
 from orchestrator.scenario.selectors import Product, Selector
+from orchestrator.sweep.cases import plan_jobs
 
 NETWORK = "prefixes: {P: 198.51.100.0/24, Q: 203.0.113.0/24}\nrouters: {A: {}, B: {}}\n"
 FRR = Product("frr-8.4", "frr", (8, 4, 4))

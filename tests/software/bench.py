@@ -4,16 +4,16 @@ import asyncio
 from contextlib import asynccontextmanager
 
 from orchestrator.backends.lab import backend
+from orchestrator.images.obtain import obtain
 from orchestrator.plan.adjacencies import required
 from orchestrator.plan.network import lay_out
 from orchestrator.plan.router import plan_router
 from orchestrator.plan.state import after, initial_state
-from orchestrator.run.layout import addressing_of, scope_of
-from orchestrator.run.trial import write_lab
 from orchestrator.scenario.load import load_text
-from orchestrator.software.family import Site, family
+from orchestrator.software.family import LabNode, family
 from orchestrator.software.installation import NODE_FOLDER
-from orchestrator.software.obtain import obtain
+from orchestrator.trial.layout import addressing_of, scope_of
+from orchestrator.trial.lifecycle import write_lab
 
 P, Q = "198.51.100.0/24", "2001:db8:1::/48"
 SPEED = "20"
@@ -45,18 +45,18 @@ def network_for(software):
 
 
 class Bench:
-    def __init__(self, network, state, sites):
-        self.sites = sites
-        self.family = family(sites["A"].software.family)
+    def __init__(self, network, state, nodes):
+        self.nodes = nodes
+        self.family = family(nodes["A"].software.family)
         self.adjacencies_of_b = {name for router, name in required(network, state) if router == "B"}
         self._network, self._state = network, state
 
     def reader(self, router):
         network, plan = self._network, plan_router(self._network, self._state, router)
-        return self.family.reader(self.sites[router], plan, scope_of(network), addressing_of(network))
+        return self.family.reader(self.nodes[router], plan, scope_of(network), addressing_of(network))
 
     async def run(self, router, *argv):
-        done = await self.sites[router].transport.run(argv)
+        done = await self.nodes[router].transport.run(argv)
         assert done.status == 0, done.output
 
 
@@ -65,10 +65,10 @@ async def bench(name, folder):
     software, (network, state) = obtain(name), network_for(name)
     spec = write_lab(network, state, dict.fromkeys(network.nodes, software), folder)
     async with backend("namespace")(spec) as lab:
-        sites = {node.name: Site(node.name, software, lab[node.name], node.folder) for node in spec.nodes}
-        routers = Bench(network, state, sites)
+        nodes = {node.name: LabNode(node.name, software, lab[node.name], node.folder) for node in spec.nodes}
+        routers = Bench(network, state, nodes)
         for script in (["network.sh"], ["start.sh", SPEED]):
-            for router in sites:
+            for router in nodes:
                 await routers.run(router, "sh", f"{NODE_FOLDER}/{script[0]}", *script[1:])
         yield routers
 

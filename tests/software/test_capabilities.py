@@ -4,12 +4,12 @@ import re
 
 import pytest
 
+from orchestrator.images.obtain import identify
 from orchestrator.plan.network import lay_out
-from orchestrator.run.support import software_by_router, why_unsupported
 from orchestrator.scenario.load import load_text
 from orchestrator.software.bird.switches import with_switches
-from orchestrator.software.obtain import identify
 from orchestrator.software.timers import timers_of
+from orchestrator.sweep.support import software_by_router, why_unsupported
 
 V4, V6 = "198.51.100.0/24", "2001:db8::/32"
 MIXED_BGP = "bgp: {sessions: [{peers: [A, B]}, {peers: [A, Z]}]}"
@@ -23,7 +23,7 @@ def instances(*protocols, extra=""):
     )
 
 
-def feed(source, target, more):
+def redistribute(source, target, more):
     return f"redistribute: [{{at: A, from: {source}, into: {target}, {more}}}]"
 
 
@@ -38,8 +38,8 @@ def reason(software, prefix, parts):
 
 
 NEW_DISTANCE = [instances("ospf"), "steps: [{distance: {at: A, of: one, to: 90}}]"]
-BY_PREFIX = [instances("rip"), feed("static", "one", "match: {prefix: P}")]
-COUNTER = [instances("ospf", "rip"), feed("one", "two", "set: {add_to_tag: 1}")]
+BY_PREFIX = [instances("rip"), redistribute("static", "one", "match: {prefix: P}")]
+COUNTER = [instances("ospf", "rip"), redistribute("one", "two", "set: {add_to_tag: 1}")]
 RAW = "steps: [{{command: {{at: A, frr: '{}'}}}}]".format
 
 
@@ -56,16 +56,34 @@ RAW = "steps: [{{command: {{at: A, frr: '{}'}}}}]".format
         (V6, BY_PREFIX, "frr-8.4", "by prefix what goes into RIPng", "frr-10.3"),
         (
             V4,
-            [instances("isis"), feed("static", "one", "match: {tag: 5}")],
+            [instances("isis"), redistribute("static", "one", "match: {tag: 5}")],
             "frr-7.5",
             "match a tag",
             "frr-8.4",
         ),
-        (V6, [instances("ospf"), feed("static", "one", "set: {tag: 5}")], "frr-7.5", "set a tag", "frr-8.4"),
-        (V4, [instances("rip"), feed("static", "one", "set: {tag: 65536}")], "bird-2", "at most 65535", None),
+        (
+            V6,
+            [instances("ospf"), redistribute("static", "one", "set: {tag: 5}")],
+            "frr-7.5",
+            "set a tag",
+            "frr-8.4",
+        ),
+        (
+            V4,
+            [instances("rip"), redistribute("static", "one", "set: {tag: 65536}")],
+            "bird-2",
+            "at most 65535",
+            None,
+        ),
         (V4, [bgp("advertisement_interval: 30")], "bird-2", "no advertisement interval", "frr-8.4"),
-        (V4, [bgp(""), feed("static", "bgp", "set: {weight: 0}")], "bird-2", "weight", "frr-8.4"),
-        (V4, [bgp("add_path: true"), feed("static", "bgp", "")], "bird-3", "inactive routes", "frr-8.4"),
+        (V4, [bgp(""), redistribute("static", "bgp", "set: {weight: 0}")], "bird-2", "weight", "frr-8.4"),
+        (
+            V4,
+            [bgp("add_path: true"), redistribute("static", "bgp", "")],
+            "bird-3",
+            "inactive routes",
+            "frr-8.4",
+        ),
         (
             V4,
             [instances("ospf"), MIXED_BGP, ORIGINATE],

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from orchestrator.images.obtain import find_release
 from orchestrator.plan.network import lay_out
 from orchestrator.plan.router import plan_router
 from orchestrator.plan.state import after, initial_state
@@ -13,7 +14,6 @@ from orchestrator.scenario.load import load_text
 from orchestrator.software.family import family
 from orchestrator.software.frr.changes import config_changes
 from orchestrator.software.installation import Software
-from orchestrator.software.obtain import find_release
 from tests.software.conformance import scenario_text
 
 GOLDEN = Path(__file__).parent / "golden"

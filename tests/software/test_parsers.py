@@ -8,10 +8,10 @@ import pytest
 from orchestrator.history.routes import Path, best_path
 from orchestrator.plan.adjacencies import required
 from orchestrator.plan.router import plan_router
-from orchestrator.run.layout import addressing_of, scope_of
 from orchestrator.software.bird import parse as bird
-from orchestrator.software.family import Site, family
+from orchestrator.software.family import LabNode, family
 from orchestrator.software.installation import Software
+from orchestrator.trial.layout import addressing_of, scope_of
 from tests.software.bench import P, Q, network_for
 from tests.software.record import RECORDED, read_everything
 
@@ -39,8 +39,8 @@ def software(request):
 def seen(software, tmp_path):
     answers = json.loads((RECORDED / f"{software.name}.json").read_text())
     network, state = network_for(software.name)
-    site, plan = Site("B", software, Unconnected(), tmp_path), plan_router(network, state, "B")
-    reader = family(software.family).reader(site, plan, scope_of(network), addressing_of(network))
+    node, plan = LabNode("B", software, Unconnected(), tmp_path), plan_router(network, state, "B")
+    reader = family(software.family).reader(node, plan, scope_of(network), addressing_of(network))
     for console in reader.consoles.values():
 
         async def ask(question, daemon=console.name):

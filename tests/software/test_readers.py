@@ -46,7 +46,7 @@ async def adjacencies_that_went_and_came_back(routers, poller, witness):
         ],
         "bird": ['restart "bgp*"', 'restart "ospf*"'],
     }
-    await routers.family.command(routers.sites["B"], restart[routers.family.name])
+    await routers.family.command(routers.nodes["B"], restart[routers.family.name])
     await until(witness.adjacencies, lambda now: all_up(now) and all(now[n] != before[n] for n in resettable))
     after = await poller.adjacencies()
     assert {name for name in before if after.get(name) != before[name]} == resettable
@@ -61,6 +61,6 @@ def test_between_two_polls(software, tmp_path):
                 await adjacencies_that_went_and_came_back(routers, poller, witness)
                 await a_best_path_that_went_and_came_back(routers, poller, witness)
             with pytest.raises(ConfigRefused, match=r"Unknown command|syntax error"):
-                await routers.family.command(routers.sites["B"], ["show nonsense"])
+                await routers.family.command(routers.nodes["B"], ["show nonsense"])
 
     asyncio.run(main())

@@ -5,8 +5,8 @@ from typer.testing import CliRunner
 
 from orchestrator.cli.main import app
 from orchestrator.errors import BadInput
-from orchestrator.run.prediction import with_prediction
-from orchestrator.run.verdict import analyze
+from orchestrator.results.prediction import with_prediction
+from orchestrator.results.verdict import analyze
 from orchestrator.scenario.load import load_text
 from tests.theory.networks import BACKUP_STATIC, FLAP, OVER_RIDE, THREE_INSTANCES, TWO_INSTANCES, load
 

@@ -12,10 +12,10 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from orchestrator.backends.containerlab.topology import SSH_FOLDER, Management
 from orchestrator.backends.lab import LabSpec
 from orchestrator.errors import ContactLost
+from orchestrator.jinja import render_template
 from orchestrator.observe.ssh import SshTransport
 from orchestrator.observe.ssh_login import Login
 from orchestrator.software.installation import NODE_FOLDER
-from orchestrator.software.templating import render_template
 
 _BOOT_SECONDS = 20.0
 _RETRY_SECONDS = 0.1

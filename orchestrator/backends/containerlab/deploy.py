@@ -17,7 +17,7 @@ from orchestrator.backends.containerlab.topology import (
     container_name,
     write_topology,
 )
-from orchestrator.backends.lab import Handle, Lab, LabSpec, NodeSpec
+from orchestrator.backends.lab import DeployedLab, Handle, LabSpec, NodeSpec
 from orchestrator.errors import ContactLost, HostTrouble
 from orchestrator.observe.observer import for_each
 from orchestrator.observe.ssh import SshTransport
@@ -25,7 +25,7 @@ from orchestrator.software.installation import NODE_FOLDER
 
 
 @asynccontextmanager
-async def deploy(spec: LabSpec) -> AsyncIterator[Lab]:
+async def deploy(spec: LabSpec) -> AsyncIterator[DeployedLab]:
     tool.find_program()
     in_use = dict.fromkeys(node.software for node in spec.nodes)
     images = {software: await asyncio.to_thread(ensure_image, software) for software in in_use}
@@ -43,7 +43,7 @@ async def deploy(spec: LabSpec) -> AsyncIterator[Lab]:
         management = resources.make_management(name, spec)
         logins = grant_access(spec, management)
         await tool.deploy_topology(write_topology(spec, name, images, management))
-        lab = Lab(keep, lambda router, *kind: open_socket(container_name(name, router), kind))
+        lab = DeployedLab(keep, lambda router, *kind: open_socket(container_name(name, router), kind))
 
         async def reach(node: NodeSpec) -> None:
             ssh = SshTransport(logins[node.name]) if node.name in logins else None

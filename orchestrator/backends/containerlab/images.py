@@ -8,7 +8,7 @@ from pathlib import Path
 from orchestrator.backends.containerlab.topology import image_name
 from orchestrator.docker_engine import engine
 from orchestrator.errors import HostTrouble
-from orchestrator.software.cache import locked
+from orchestrator.images.cache import locked
 from orchestrator.software.installation import Software
 
 IMAGE_LABEL = "flaplab.image"

@@ -9,11 +9,11 @@ from typing import Any
 import yaml
 
 from orchestrator.backends.lab import LabSpec, NodeSpec
+from orchestrator.backends.node_files import NETWORK_SCRIPT, START_SCRIPT
 from orchestrator.errors import BadInput
+from orchestrator.jinja import render_template
 from orchestrator.software.family import family
 from orchestrator.software.installation import NODE_FOLDER, Software
-from orchestrator.software.node_files import NETWORK_SCRIPT, START_SCRIPT
-from orchestrator.software.templating import render_template
 
 FILE_NAME = "lab.clab.yml"
 BOOT_SCRIPT = "boot.sh"

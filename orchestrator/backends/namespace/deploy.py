@@ -8,9 +8,9 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
 
-from orchestrator.backends.lab import Handle, Lab, LabSpec, NodeSpec
+from orchestrator.backends.lab import DeployedLab, Handle, LabSpec, NodeSpec
 from orchestrator.backends.namespace.client import KeeperClient, LocalTransport
-from orchestrator.backends.namespace.linger import is_running, linger, take_down, way_in
+from orchestrator.backends.namespace.detach import detach, is_running, take_down, way_in
 from orchestrator.errors import ContactLost, HostTrouble
 from orchestrator.software.installation import NODE_FOLDER, SCRATCH_FOLDERS
 
@@ -27,7 +27,7 @@ Or run flaplab as root, or use --backend containerlab."""
 
 
 @asynccontextmanager
-async def deploy(spec: LabSpec) -> AsyncIterator[Lab]:
+async def deploy(spec: LabSpec) -> AsyncIterator[DeployedLab]:
     _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (min(most_files, 1 << 16), most_files))
     ours, theirs = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
@@ -44,11 +44,11 @@ async def deploy(spec: LabSpec) -> AsyncIterator[Lab]:
 
     async def keep() -> Handle:
         nonlocal kept
-        handle = await linger(keeper, ours, process.pid, lab)
+        handle = await detach(keeper, ours, process.pid, lab)
         kept = True
         return handle
 
-    lab = Lab(keep, keeper.open_socket)
+    lab = DeployedLab(keep, keeper.open_socket)
     try:
         try:
             lab |= await _build(keeper, spec)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from orchestrator.detect.findings import OrderDependence, Oscillation
+from orchestrator.file_names import slug, unused_name
 from orchestrator.report import wording
 from orchestrator.report.drawing.geometry import text_width
 from orchestrator.report.drawing.layout import Graph, Layout, graph_of, lay_out_all
@@ -21,9 +22,8 @@ from orchestrator.report.film.frames import marks_at
 from orchestrator.report.film.marks import BLANK, Marks, describe_trouble
 from orchestrator.report.film.subjects import Subject, moment_of, shoot, subjects_of, telling_states
 from orchestrator.report.templating import render, source
-from orchestrator.run.folders import slug, unused_name
-from orchestrator.run.manifest import write_whole
-from orchestrator.run.result import Results
+from orchestrator.results.manifest import write_whole
+from orchestrator.results.result import Results
 
 FOLDER = "figures"
 _MARGIN, _NARROWEST, _WIDE_PANEL = 24, 640, 450

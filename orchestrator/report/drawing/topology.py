@@ -29,7 +29,7 @@ class Row(NamedTuple):
 
     id: str
     source: str
-    distance_keys: tuple[str, ...]  # in Situation.distances
+    distance_keys: tuple[str, ...]  # in Intent.distances
 
 
 class Feed(NamedTuple):
@@ -65,7 +65,7 @@ class Session(NamedTuple):
     a: str  # the client, if there is one
     b: str
     kind: Literal["ebgp", "ibgp", "client"]
-    adjacency: tuple[str, str] | None  # in Situation.required while the session should be up
+    adjacency: tuple[str, str] | None  # in Intent.required while the session should be up
 
 
 @dataclass(frozen=True)
@@ -148,7 +148,7 @@ def _sessions(scenario: Scenario, recordings: Sequence[Recording]) -> Iterator[S
     if not scenario.bgp.sessions:
         return
     network = lay_out(scenario)
-    ever_required = {name for r in recordings for step in r.steps for name in step.situation.required}
+    ever_required = {name for r in recordings for step in r.steps for name in step.intent.required}
     for number, peering in enumerate(network.peerings):
         a, b = peering.routers
         adjacency = a, bgp_adjacency(network.session_addresses(peering, a, network.ip_versions[0])[1])
@@ -180,7 +180,7 @@ def _nodes(
         for router in (session.a, session.b):
             bgp_kinds[router].add("ebgp" if session.kind == "ebgp" else "ibgp")
     for recording in recordings:
-        for router, source, target in (r for step in recording.steps for r in step.situation.redistributions):
+        for router, source, target in (r for step in recording.steps for r in step.intent.redistributions):
             feeds[router][source, target] = None
         for view in (view for track in recording.tracks.values() for view in track.distinct):
             offers[view.router].update(route.source for route in view.routes if route.source != "connected")

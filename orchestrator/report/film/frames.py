@@ -46,7 +46,7 @@ def cut_reel(topology: Topology, recording: Recording, prefix: str, most_changes
                 pending[track.views[number].router] = track.views[number]
                 skipped += hidden[number]
             else:
-                marker.begin_step(steps[number].situation)
+                marker.begin_step(steps[number].intent)
             shown |= not (is_change and hidden[number])
         if shown:
             for view in pending.values():
@@ -58,7 +58,7 @@ def cut_reel(topology: Topology, recording: Recording, prefix: str, most_changes
 
 def marks_at(topology: Topology, recording: Recording, prefix: str, t: float) -> tuple[Marks, Trouble]:
     marker, track = Marker(topology, recording, prefix), recording.tracks[prefix]
-    marker.begin_step([step for step in recording.steps if step.t <= t][-1].situation)
+    marker.begin_step([step for step in recording.steps if step.t <= t][-1].intent)
     for when, view in zip(track.times, track.views, strict=True):
         if when <= t:
             marker.see(view)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from orchestrator.detect.graphs import cycles, upstream
-from orchestrator.history.events import Situation
+from orchestrator.history.events import Intent
 from orchestrator.history.routes import best_path
 from orchestrator.phrases import listed
 from orchestrator.report.drawing.topology import Feed, Topology
@@ -34,7 +34,7 @@ class Marker:
         self.trouble = Trouble()
         self._topology, self._prefix = topology, prefix
         self._track, self._tables_seen = recording.tracks[prefix], recording.tables_seen
-        self._situation = recording.steps[0].situation
+        self._intent = recording.steps[0].intent
         self._required: set[tuple[str, str]] = set()
         self._announced = False
         self._marks: Marks = {}
@@ -52,8 +52,8 @@ class Marker:
             _exit(view),
         )
 
-    def begin_step(self, situation: Situation) -> None:
-        self._situation, self._required = situation, set(situation.required)
+    def begin_step(self, intent: Intent) -> None:
+        self._intent, self._required = intent, set(intent.required)
         self._stale.update(self.views)
         self._stale_links = self._stale_paths = True
 
@@ -74,10 +74,10 @@ class Marker:
         return changed
 
     def _view(self, router: str) -> View:
-        return View(router) if router in self._situation.down else self.views[router]
+        return View(router) if router in self._intent.down else self.views[router]
 
     def _links(self) -> Iterator[tuple[str, Mark]]:
-        cut, down = set(self._situation.cut), set(self._situation.down)
+        cut, down = set(self._intent.cut), set(self._intent.down)
         for number, link in enumerate(self._topology.links):
             yield link.id, Mark("cut") if number in cut or down & {link.a, link.b} else BLANK
 
@@ -86,7 +86,7 @@ class Marker:
         for row in node.rows:
             yield row.id, self._row(view, row.source, row.distance_keys)
         for feed in node.feeds:
-            if (router, feed.source, feed.target) not in self._situation.redistributions:
+            if (router, feed.source, feed.target) not in self._intent.redistributions:
                 yield feed.id, BLANK
             else:
                 yield feed.id, Mark("active" if self._feeds(view, feed) else "idle")
@@ -102,7 +102,7 @@ class Marker:
         if offers := [r for r in view.routes if r.source == source and (r.usable or r.selected)]:
             route = min(offers, key=lambda route: (not route.selected, route.distance))
             return Mark("won" if won else "offered", str(route.distance))
-        configured = self._situation.distances.get(view.router, {})
+        configured = self._intent.distances.get(view.router, {})
         distances = dict.fromkeys(str(configured[key]) for key in keys if key in configured)
         held = any(path.usable and not path.local for path in view.paths(source))
         return Mark("won" if won else "offered" if held else "", "/".join(distances))
@@ -114,7 +114,7 @@ class Marker:
         return not feed.filtered or view.feeds(feed.target) or feed.target not in self._tables_seen
 
     def _forwarding(self) -> Iterator[tuple[str, Mark]]:
-        down, reach = set(self._situation.down), set(self._situation.reach)
+        down, reach = set(self._intent.down), set(self._intent.reach)
         views = {router: view for router, view in self.views.items() if router not in down}
         graph = {
             router: tuple(dict.fromkeys(hop.router for hop in view.entry.hops if hop.router in views))

@@ -46,7 +46,7 @@ class View(NamedTuple):
 class Step(NamedTuple):
     t: float
     text: str
-    situation: ev.Situation
+    intent: ev.Intent
 
 
 @dataclass
@@ -93,7 +93,7 @@ class Recording:
 def record(history: History, blocks: Mapping[str, str]) -> Recording:
     """`blocks` gives, for each prefix to follow, the addresses to follow: mostly the prefix itself."""
     header = history.header
-    start = Step(0.0, "start-up", ev.Situation(reach=header.routers))
+    start = Step(0.0, "start-up", ev.Intent(reach=header.routers))
     recording = Recording(header, {prefix: Track() for prefix in blocks}, [start])
     holdings = _Holdings(blocks)
     ready: float | None = None
@@ -108,9 +108,9 @@ def record(history: History, blocks: Mapping[str, str]) -> Recording:
                     recording.tracks[prefix].add(t, holdings.view(event.router, prefix))
             case ev.Ready():
                 ready = t
-                recording.steps[0] = start._replace(situation=event.situation)
+                recording.steps[0] = start._replace(intent=event.intent)
             case ev.StepStarted():
-                recording.steps.append(Step(t, event.text, event.situation))
+                recording.steps.append(Step(t, event.text, event.intent))
             case ev.DaemonExited():
                 recording.incidents.append((t, f"{event.daemon} on {event.router} died"))
             case ev.Gap() if ready is not None:

@@ -13,8 +13,8 @@ from orchestrator.prefix_index import host_route, length_of
 from orchestrator.report.drawing.topology import Topology, topology_of
 from orchestrator.report.film.recording import Recording, record
 from orchestrator.report.wording import outcome
-from orchestrator.run.manifest import Case, read_manifest
-from orchestrator.run.result import Result, Results, has_verdict
+from orchestrator.results.manifest import Case, read_manifest
+from orchestrator.results.result import Result, Results, has_verdict
 
 MOST_PREFIXES = 12
 _ROUTERS_TIMES_PREFIXES = 300

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from orchestrator.report.html import report
 from orchestrator.report.html.assets import assets
 from orchestrator.report.templating import render
-from orchestrator.run.manifest import write_whole
+from orchestrator.results.manifest import write_whole
 
 FILE_NAME = "index.html"
 Tone = Literal["plain", "clean", "anomaly", "failed", "unknown"]

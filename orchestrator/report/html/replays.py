@@ -15,7 +15,7 @@ from orchestrator.report.html.attachments import Attachment, attach, find_attach
 from orchestrator.report.html.pool import Pool, to_json
 from orchestrator.report.html.reels import add_reel
 from orchestrator.report.wording import KINDS
-from orchestrator.run.result import has_verdict
+from orchestrator.results.result import has_verdict
 
 _TRIALS_PER_RESULT, _TRIALS_PER_PAGE = 24, 240
 _MOST_CHANGES, _FEWEST_CHANGES = 4000, 40

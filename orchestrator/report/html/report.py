@@ -16,8 +16,8 @@ from orchestrator.report.html.evidence import evidence_of
 from orchestrator.report.html.pool import to_json
 from orchestrator.report.html.replays import Replays
 from orchestrator.report.templating import render
-from orchestrator.run.manifest import write_whole
-from orchestrator.run.result import Results
+from orchestrator.results.manifest import write_whole
+from orchestrator.results.result import Results
 
 FILE_NAME = "report.html"
 _ROOM = 4_600_000  # bytes, which keeps a page under 5 MB with its script and style

@@ -13,9 +13,9 @@ def unsupported(plan: RouterPlan, release: tuple[int, ...]) -> Iterator[str]:
         yield "BIRD 1 has another config language; use BIRD 2 or 3"
     if plan.running("isis"):
         yield "BIRD has no IS-IS"
-    for feed in plan.feeds:
-        for rule in feed.filter.rules:
-            if plan.protocol_of(feed.target) == "rip" and (rule.set.tag or 0) > LARGEST_RIP_TAG:
+    for export in plan.exports:
+        for rule in export.filter.rules:
+            if plan.protocol_of(export.target) == "rip" and (rule.set.tag or 0) > LARGEST_RIP_TAG:
                 yield f"a RIP tag is at most {LARGEST_RIP_TAG}"
             if rule.set.weight is not None:
                 yield "BIRD keeps no copy of a redistributed route in BGP, so there is none to give a weight"
@@ -29,7 +29,7 @@ def _unsupported_bgp(plan: RouterPlan, bgp: Speaker) -> Iterator[str]:
         yield "BIRD has no advertisement interval"
     if len(Preferences(plan).weights) > MOST_WEIGHTS:
         yield f"BIRD's preferences have room for {MOST_WEIGHTS} different weights"
-    redistributes = any(feed.target == BGP and feed.source != CONNECTED for feed in plan.feeds)
+    redistributes = any(export.target == BGP and export.source != CONNECTED for export in plan.exports)
     if bgp.options.add_path and True in internal and redistributes:
         yield "with add_path, BIRD would redistribute inactive routes into BGP too"
     low, high = sorted((bgp.external_distance, bgp.internal_distance))

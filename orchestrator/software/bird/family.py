@@ -18,15 +18,15 @@ from orchestrator.software.bird.render import render_config
 from orchestrator.software.bird.running import recognise
 from orchestrator.software.bird.switches import with_switches
 from orchestrator.software.bird.warnings import warnings
-from orchestrator.software.family import Daemon, Family, Release, Running, Site, Startup, Timers
+from orchestrator.software.family import Daemon, Family, LabNode, Release, Running, Startup, Timers
 from orchestrator.software.installation import NODE_FOLDER, Software
 from orchestrator.software.timers import stock_timers
 
 _CONFIG = "bird.conf"
 _ENDS_BIRD = re.compile(r"down|graceful\s+restart")
 _TIMERS = {
-    "bgp": Timers(lull=20, window=260),  # a hold time of 240 s
-    "rip": Timers(lull=70, window=350),  # in BIRD 3 a change can wait for two regular updates
+    "bgp": Timers(short_window=20, window=260),  # a hold time of 240 s
+    "rip": Timers(short_window=70, window=350),  # in BIRD 3 a change can wait for two regular updates
 }
 
 
@@ -58,38 +58,38 @@ class Bird(Family):
     def timers(self, plan: RouterPlan, software: Software) -> Timers:
         return stock_timers(plan, plan.raw_lines(self.name), _TIMERS)
 
-    def reader(self, site: Site, plan: RouterPlan, scope: Scope, addressing: Addressing) -> Reader:
-        return BirdReader(site, plan, scope, addressing)
+    def reader(self, node: LabNode, plan: RouterPlan, scope: Scope, addressing: Addressing) -> Reader:
+        return BirdReader(node, plan, scope, addressing)
 
     async def recognise(
         self, router: str, transport: Transport, scope: Scope, addressing: Addressing
     ) -> Running | None:
         return await recognise(router, transport, scope, addressing)
 
-    async def reconfigure(self, site: Site, old: RouterPlan, new: RouterPlan, label: str) -> None:
-        config = render_config(new, site.software)
-        if config == render_config(old, site.software):
+    async def reconfigure(self, node: LabNode, old: RouterPlan, new: RouterPlan, label: str) -> None:
+        config = render_config(new, node.software)
+        if config == render_config(old, node.software):
             return
-        with closing(control_console(site.transport)) as console:
+        with closing(control_console(node.transport)) as console:
             # A new config would undo the commands enable and disable.
-            states = parse.protocol_states(await _must(site, console, "show protocols"))
+            states = parse.protocol_states(await _must(node, console, "show protocols"))
             by_steps = {one.name for plan in (old, new) for one in sessions(plan) if one.neighbor.shut}
             disabled = {name: state == "down" for name, state in states.items() if name not in by_steps}
-            (site.folder / _CONFIG).rename(site.folder / f"before-{label}.{_CONFIG}")
-            (site.folder / _CONFIG).write_text(with_switches(config, disabled), encoding="utf-8")
-            await _must(site, console, "configure")
+            (node.folder / _CONFIG).rename(node.folder / f"before-{label}.{_CONFIG}")
+            (node.folder / _CONFIG).write_text(with_switches(config, disabled), encoding="utf-8")
+            await _must(node, console, "configure")
 
-    async def command(self, site: Site, lines: Sequence[str]) -> str:
+    async def command(self, node: LabNode, lines: Sequence[str]) -> str:
         """Lines are commands as birdc takes them, written out in full."""
         commands = [line for line in map(str.strip, lines) if not line.startswith("#")]
         for command in (command for command in commands if _ENDS_BIRD.fullmatch(command)):
-            raise ConfigRefused(f"{site.name}: '{command}' would end BIRD; use the step router_down")
-        with closing(control_console(site.transport)) as console:
-            return "".join([await _must(site, console, command) for command in commands])
+            raise ConfigRefused(f"{node.name}: '{command}' would end BIRD; use the step router_down")
+        with closing(control_console(node.transport)) as console:
+            return "".join([await _must(node, console, command) for command in commands])
 
 
-async def _must(site: Site, console: Console, command: str) -> str:
+async def _must(node: LabNode, console: Console, command: str) -> str:
     succeeded, text = await ask_bird(console, command)
     if not succeeded and not (command.startswith("show route") and "Network not" in text):
-        raise ConfigRefused(f"{site.name}: {site.software.name} refused a line:\n{command}\n{text.strip()}")
+        raise ConfigRefused(f"{node.name}: {node.software.name} refused a line:\n{command}\n{text.strip()}")
     return text

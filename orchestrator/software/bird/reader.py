@@ -19,7 +19,7 @@ from orchestrator.software.bird.parse import Entry
 from orchestrator.software.bird.preference import Preferences
 from orchestrator.software.bird.protocols import LOG, SOCKET, Igp, igps, sessions
 from orchestrator.software.churn import Churn
-from orchestrator.software.family import Site
+from orchestrator.software.family import LabNode
 
 _ATTEMPTS = 5
 _PROTOCOL_IS_DOWN = ("No valid tables", "Requested 'show route export' to protocols which aren't accepting")
@@ -48,15 +48,15 @@ async def read_bird(console: Console, command: str, nothing: tuple[str, ...] = (
 
 
 class BirdReader(Reader):
-    def __init__(self, site: Site, plan: RouterPlan, scope: Scope, addressing: Addressing) -> None:
-        self.consoles = {"bird": control_console(site.transport)}
+    def __init__(self, node: LabNode, plan: RouterPlan, scope: Scope, addressing: Addressing) -> None:
+        self.consoles = {"bird": control_console(node.transport)}
         self._plan = plan
         self._scope = scope
         self._addressing = addressing
         self._preferences = Preferences(plan)
         self._igps = {igp.name: igp for igp in igps(plan)}
         self._neighbors = {session.name: session.neighbor for session in sessions(plan)}
-        self._log = AdjacencyLog(site.folder / LOG, parse.CAME_UP)
+        self._log = AdjacencyLog(node.folder / LOG, parse.CAME_UP)
         self._churn = Churn()
         self._just_read: list[Entry] | None = None
 

@@ -1,12 +1,12 @@
 """Renders bird.conf, and gives the templates BIRD's words for a plan's parts."""
 
+from orchestrator.jinja import render_template
 from orchestrator.plan.filters import Match
 from orchestrator.plan.router import RouterPlan, StaticEntry
 from orchestrator.scenario.values import Prefix
 from orchestrator.software.bird.preference import UNUSABLE, Preferences, bgp_distance
 from orchestrator.software.bird.protocols import igps, sessions
 from orchestrator.software.installation import Software
-from orchestrator.software.templating import render_template
 
 _WELL_KNOWN = {"no-export": "65535:65281", "no-advertise": "65535:65282"}
 _PREFIXES_PER_LINE = 5

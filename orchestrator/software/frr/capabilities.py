@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from orchestrator.plan.filters import LARGEST_RIP_TAG, Feed
+from orchestrator.plan.filters import LARGEST_RIP_TAG, Export
 from orchestrator.plan.router import RouterPlan
 from orchestrator.scenario.routing import DEFAULT_DISTANCE
 from orchestrator.software.frr import ripng
@@ -40,8 +40,8 @@ def unsupported(plan: RouterPlan, release: tuple[int, ...]) -> Iterator[str]:
             and process.distance != DEFAULT_DISTANCE["rip"]
         ):
             yield "FRR cannot change the distance of RIPng"
-    for feed in plan.feeds:
-        yield from _unsupported_feed(plan, feed, release)
+    for export in plan.exports:
+        yield from _unsupported_export(plan, export, release)
     yield from _lines_for_no_daemon(plan, release)
 
 
@@ -55,11 +55,11 @@ def _lines_for_no_daemon(plan: RouterPlan, release: tuple[int, ...]) -> Iterator
             yield f"no ospfd runs for '{line}': only where a router has several are OSPF instances numbered"
 
 
-def _unsupported_feed(plan: RouterPlan, feed: Feed, release: tuple[int, ...]) -> Iterator[str]:
-    source, target = plan.protocol_of(feed.source), plan.protocol_of(feed.target)
+def _unsupported_export(plan: RouterPlan, export: Export, release: tuple[int, ...]) -> Iterator[str]:
+    source, target = plan.protocol_of(export.source), plan.protocol_of(export.target)
     if source == "ospf" and len(plan.running("ospf")) > 1 and target in ("rip", "isis"):
         yield "FRR cannot redistribute one of several OSPF instances into RIP or IS-IS"
-    for rule in feed.filter.rules:
+    for rule in export.filter.rules:
         if rule.set.add_to_tag:
             yield "FRR cannot add to a tag"
         if rule.match.tag == 0:
@@ -68,9 +68,9 @@ def _unsupported_feed(plan: RouterPlan, feed: Feed, release: tuple[int, ...]) ->
             yield "FRR's IS-IS carries no tags"
         if target == "isis" and rule.match.tag and release < (8,):
             yield "FRR before 8.0 cannot match a tag on the way into IS-IS"
-        if (target, feed.filter.version) == ("ospf", 6) and rule.set.tag and release < (8,):
+        if (target, export.filter.version) == ("ospf", 6) and rule.set.tag and release < (8,):
             yield "FRR before 8.0 cannot set a tag in OSPFv3"
-        if ripng.is_blind(plan, feed, release) and ripng.by_interface(plan, feed, rule) is None:
+        if ripng.is_blind(plan, export, release) and ripng.by_interface(plan, export, rule) is None:
             yield "FRR before 9.1 cannot choose by prefix what goes into RIPng"
         if target == "rip" and (rule.set.tag or 0) > LARGEST_RIP_TAG:
             yield f"a RIP tag is at most {LARGEST_RIP_TAG}"

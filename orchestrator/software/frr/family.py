@@ -6,7 +6,7 @@ from orchestrator.observe.addressing import Addressing, Scope
 from orchestrator.observe.reader import Reader
 from orchestrator.observe.transport import Transport
 from orchestrator.plan.router import RouterPlan
-from orchestrator.software.family import Daemon, Family, Release, Running, Site, Startup, Timers
+from orchestrator.software.family import Daemon, Family, LabNode, Release, Running, Startup, Timers
 from orchestrator.software.frr.capabilities import unsupported
 from orchestrator.software.frr.changes import config_changes, portions
 from orchestrator.software.frr.daemons import OPTIONAL_PROGRAMS, SOCKETS, Role, roles
@@ -53,24 +53,24 @@ class Frr(Family):
     def timers(self, plan: RouterPlan, software: Software) -> Timers:
         return stock_timers(plan, plan.raw_lines(self.name))
 
-    def reader(self, site: Site, plan: RouterPlan, scope: Scope, addressing: Addressing) -> Reader:
-        daemons = roles(plan, site.software.release)
-        return FrrReader(site.name, site.transport, daemons, scope, addressing, site.folder)
+    def reader(self, node: LabNode, plan: RouterPlan, scope: Scope, addressing: Addressing) -> Reader:
+        daemons = roles(plan, node.software.release)
+        return FrrReader(node.name, node.transport, daemons, scope, addressing, node.folder)
 
     async def recognise(
         self, router: str, transport: Transport, scope: Scope, addressing: Addressing
     ) -> Running | None:
         return await recognise(router, transport, scope, addressing)
 
-    async def reconfigure(self, site: Site, old: RouterPlan, new: RouterPlan, label: str) -> None:
-        before = render_config(old, site.software)
-        if lines := config_changes(before, render_config(new, site.software)):
-            (site.folder / f"{label}.conf").write_text("\n".join(lines) + "\n", encoding="utf-8")
+    async def reconfigure(self, node: LabNode, old: RouterPlan, new: RouterPlan, label: str) -> None:
+        before = render_config(old, node.software)
+        if lines := config_changes(before, render_config(new, node.software)):
+            (node.folder / f"{label}.conf").write_text("\n".join(lines) + "\n", encoding="utf-8")
             for together, portion in portions(lines, before):
-                await (commit_together if together else type_changes)(site, portion)
+                await (commit_together if together else type_changes)(node, portion)
 
-    async def command(self, site: Site, lines: Sequence[str]) -> str:
-        return await type_command(site, lines)
+    async def command(self, node: LabNode, lines: Sequence[str]) -> str:
+        return await type_command(node, lines)
 
 
 def _daemon(role: Role) -> Daemon:

@@ -7,12 +7,12 @@ from ipaddress import collapse_addresses
 from itertools import groupby
 from zlib import crc32
 
-from orchestrator.plan.filters import Feed, Filter, Match, Rule
+from orchestrator.jinja import render_template
+from orchestrator.plan.filters import Export, Filter, Match, Rule
 from orchestrator.plan.router import RouterPlan
 from orchestrator.software.frr import ripng
 from orchestrator.software.frr.daemons import ospf_instance
 from orchestrator.software.installation import Software
-from orchestrator.software.templating import render_template
 
 _READABLE_PREFIX_LIST = 20
 
@@ -25,7 +25,7 @@ def render_config(plan: RouterPlan, software: Software) -> str:
 
 
 def _rules_of(plan: RouterPlan, filter: Filter, release: tuple[int, ...]) -> Iterator[tuple[Rule, str]]:
-    into_ospf = any(f.filter is filter and plan.protocol_of(f.target) == "ospf" for f in plan.feeds)
+    into_ospf = any(f.filter is filter and plan.protocol_of(f.target) == "ospf" for f in plan.exports)
     for rule, interface in ripng.rules_of(plan, filter, release):
         if into_ospf and filter.version == 6 and not rule.deny:
             # ospfd's defaults. Those of ospf6d differ from version to version.
@@ -43,30 +43,32 @@ class Words:
         process = next(process for process in self._plan.processes if process.instance == instance)
         return f" {number}" if (number := ospf_instance(self._plan, process)) else ""
 
-    def source(self, feed: Feed) -> str:
-        protocol = self._plan.protocol_of(feed.source)
-        if feed.filter.version == 6:
+    def source(self, export: Export) -> str:
+        protocol = self._plan.protocol_of(export.source)
+        if export.filter.version == 6:
             return {"ospf": "ospf6", "rip": "ripng"}.get(protocol, protocol)
-        return protocol + (self.ospf_number(feed.source) if protocol == "ospf" else "")
+        return protocol + (self.ospf_number(export.source) if protocol == "ospf" else "")
 
     def route_map(self, filter: Filter) -> str:
         """isisd overlooks a change within a route-map, so its maps are named after what they hold."""
-        feeds = (feed for feed in self._plan.feeds if self._plan.protocol_of(feed.target) == "isis")
-        if any(feed.filter is filter for feed in feeds):
+        exports = (export for export in self._plan.exports if self._plan.protocol_of(export.target) == "isis")
+        if any(export.filter is filter for export in exports):
             return f"{filter.name}-{crc32(repr(filter.rules).encode()):08x}"
         return filter.name
 
     def rip_metric(self, filter_name: str) -> int | None:
-        """The metric that all rules of a feed into RIP share, to go on the `redistribute` line.
+        """The metric that all rules of an export into RIP share, to go on the `redistribute` line.
 
         ripd also applies a route-map's metric to a route that it is poisoning, and so keeps it alive.
         But the metric on the line for connected routes would apply to internal ones too.
         """
-        for feed in self._plan.feeds:
-            if feed.filter.name == filter_name and self._plan.protocol_of(feed.target) == "rip":
-                if feed.source == "connected" and any(s.instance == feed.target for s in self._plan.stubs):
+        for export in self._plan.exports:
+            if export.filter.name == filter_name and self._plan.protocol_of(export.target) == "rip":
+                if export.source == "connected" and any(
+                    s.instance == export.target for s in self._plan.stubs
+                ):
                     return None
-                metrics = {rule.set.metric for rule in feed.filter.rules if not rule.deny}
+                metrics = {rule.set.metric for rule in export.filter.rules if not rule.deny}
                 return metrics.pop() if len(metrics) == 1 else None
         return None
 

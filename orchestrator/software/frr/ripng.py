@@ -7,22 +7,22 @@ prefixes without complaint, and then matches every route.
 from collections.abc import Iterator
 from dataclasses import replace
 
-from orchestrator.plan.filters import Feed, Filter, Rule
+from orchestrator.plan.filters import Export, Filter, Rule
 from orchestrator.plan.router import RouterPlan
 from orchestrator.scenario.values import CONNECTED
 
 NO_INTERFACE = "none"
 
 
-def is_blind(plan: RouterPlan, feed: Feed, release: tuple[int, ...]) -> bool:
-    return release < (9, 1) and feed.filter.version == 6 and plan.protocol_of(feed.target) == "rip"
+def is_blind(plan: RouterPlan, export: Export, release: tuple[int, ...]) -> bool:
+    return release < (9, 1) and export.filter.version == 6 and plan.protocol_of(export.target) == "rip"
 
 
-def by_interface(plan: RouterPlan, feed: Feed, rule: Rule) -> str | None:
+def by_interface(plan: RouterPlan, export: Export, rule: Rule) -> str | None:
     """The stub with just the rule's attached prefixes. Empty if none is needed; None if there is none."""
     if not rule.match.prefixes or rule.match.or_longer:
         return ""
-    if feed.source != CONNECTED:
+    if export.source != CONNECTED:
         return None
     held = {stub.name: {a.network for a in stub.addresses if a.version == 6} for stub in plan.stubs}
     wanted = set(rule.match.prefixes) & {prefix for prefixes in held.values() for prefix in prefixes}
@@ -33,15 +33,15 @@ def by_interface(plan: RouterPlan, feed: Feed, rule: Rule) -> str | None:
 
 def rules_of(plan: RouterPlan, filter: Filter, release: tuple[int, ...]) -> Iterator[tuple[Rule, str]]:
     """Each with an interface to match on, where it needs one."""
-    feed = next((feed for feed in plan.feeds if feed.filter is filter), None)
-    if feed and feed.source == CONNECTED and filter.version == 6:
+    export = next((export for export in plan.exports if export.filter is filter), None)
+    if export and export.source == CONNECTED and filter.version == 6:
         for process in plan.running("rip"):
-            if process.instance == feed.target:
+            if process.instance == export.target:
                 own = ["lo", process.stub.name] if process.stub else ["lo"]
                 yield from ((Rule(number), name) for number, name in enumerate(own, start=1))
     for rule in filter.rules:
-        if not feed or not is_blind(plan, feed, release):
+        if not export or not is_blind(plan, export, release):
             yield rule, ""
         elif not rule.match.or_longer:  # so the lab's own addresses, which are not judged, get through
-            interface = by_interface(plan, feed, rule) or ""
+            interface = by_interface(plan, export, rule) or ""
             yield replace(rule, match=replace(rule.match, prefixes=())), interface

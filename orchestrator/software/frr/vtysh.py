@@ -5,11 +5,11 @@ import shlex
 from collections.abc import Iterable, Iterator, Sequence
 
 from orchestrator.errors import ConfigRefused
+from orchestrator.jinja import render_template
 from orchestrator.observe.transport import Completed
-from orchestrator.software.family import Site
+from orchestrator.software.family import LabNode
 from orchestrator.software.frr.daemons import SOCKETS
 from orchestrator.software.installation import NODE_FOLDER
-from orchestrator.software.templating import render_template
 
 _VTYSH = ("vtysh", "--vty_socket", SOCKETS, "--config_dir", SOCKETS)
 _CONFIGURE = "configure terminal"
@@ -55,24 +55,24 @@ def as_typed(lines: Iterable[str]) -> Iterator[str]:
             yield line
 
 
-async def type_command(site: Site, lines: Sequence[str]) -> str:
+async def type_command(node: LabNode, lines: Sequence[str]) -> str:
     """A user's lines. Returns what the daemons said."""
-    return "".join([await _type(site, part) for part in _parts(lines)])
+    return "".join([await _type(node, part) for part in _parts(lines)])
 
 
-async def type_changes(site: Site, lines: Sequence[str]) -> None:
+async def type_changes(node: LabNode, lines: Sequence[str]) -> None:
     """`vtysh -f` would commit them together, and IS-IS in 10.3 then loses a route that it keeps if typed."""
     for part in _parts(lines):
-        await _type(site, part, harmless=_ALREADY_GONE)  # a `command` step may have removed the route
+        await _type(node, part, harmless=_ALREADY_GONE)  # a `command` step may have removed the route
 
 
-async def commit_together(site: Site, lines: Sequence[str]) -> None:
-    (site.folder / _TRANSACTION).write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
-    done = await _run(site, ["-f", f"{NODE_FOLDER}/{_TRANSACTION}"])
-    (site.folder / _TRANSACTION).unlink()
+async def commit_together(node: LabNode, lines: Sequence[str]) -> None:
+    (node.folder / _TRANSACTION).write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
+    done = await _run(node, ["-f", f"{NODE_FOLDER}/{_TRANSACTION}"])
+    (node.folder / _TRANSACTION).unlink()
     said = [("", words) for words in done.output.splitlines() if words != _ALREADY_GONE]
     if done.status != 0 or any(_is_refusal(*each) for each in said):
-        raise _refused(site, "", said)
+        raise _refused(node, "", said)
 
 
 def _parts(lines: Sequence[str]) -> Iterator[list[str]]:
@@ -89,23 +89,23 @@ def _parts(lines: Sequence[str]) -> Iterator[list[str]]:
         yield typed
 
 
-async def _run(site: Site, arguments: list[str]) -> Completed:
-    path = ":".join((*site.software.search_path, "/usr/local/bin", "/usr/bin", "/bin"))
+async def _run(node: LabNode, arguments: list[str]) -> Completed:
+    path = ":".join((*node.software.search_path, "/usr/local/bin", "/usr/bin", "/bin"))
     argv = ["env", f"PATH={path}", *_VTYSH, *arguments]
     # By way of the shell's input, since a transport takes only short arguments.
-    return await site.transport.run(["sh", "-s"], f"exec {shlex.join(argv)} </dev/null\n")
+    return await node.transport.run(["sh", "-s"], f"exec {shlex.join(argv)} </dev/null\n")
 
 
-async def _type(site: Site, lines: list[str], harmless: str = "") -> str:
-    done = await _run(site, ["--echo", *(word for line in lines for word in ("-c", line))])
+async def _type(node: LabNode, lines: list[str], harmless: str = "") -> str:
+    done = await _run(node, ["--echo", *(word for line in lines for word in ("-c", line))])
     echoed, said = _answers(lines, done.output)
     for line, words in said:
         if words != harmless and _is_refusal(line, words):
-            raise _refused(site, line, said)
+            raise _refused(node, line, said)
     if done.status != 0:
-        raise _refused(site, lines[echoed - 1] if echoed else "", said)
+        raise _refused(node, lines[echoed - 1] if echoed else "", said)
     if echoed < len(lines):
-        raise _refused(site, lines[echoed], [("", "vtysh had ended by then: there is an 'exit' too many")])
+        raise _refused(node, lines[echoed], [("", "vtysh had ended by then: there is an 'exit' too many")])
     return "".join(f"{words}\n" for _, words in said)
 
 
@@ -125,7 +125,7 @@ def _is_refusal(line: str, words: str) -> bool:
     return not only_looks and bool(re.search(_REFUSAL, words)) and not re.search(_REMARK, words)
 
 
-def _refused(site: Site, line: str, said: list[tuple[str, str]]) -> ConfigRefused:
+def _refused(node: LabNode, line: str, said: list[tuple[str, str]]) -> ConfigRefused:
     words = [text for answered, text in said if answered in (line, "") and text.strip()]
     quoted = "\n".join(filter(None, [line, *words]))
-    return ConfigRefused(f"{site.name}: {site.software.name} refused a line:\n{quoted}")
+    return ConfigRefused(f"{node.name}: {node.software.name} refused a line:\n{quoted}")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from orchestrator.plan.filters import LARGEST_RIP_TAG, Changes, Feed
+from orchestrator.plan.filters import LARGEST_RIP_TAG, Changes, Export
 from orchestrator.plan.router import RouterPlan
 from orchestrator.scenario.routing import DEFAULT_DISTANCE
 from orchestrator.scenario.values import CONNECTED
@@ -38,13 +38,13 @@ def unsupported(plan: RouterPlan, software: Software) -> Iterator[str]:
             yield "Quagga has no IPv6 discard route"
         if route.tag:
             yield "Quagga refuses a tag on an IPv6 static route as an ambiguous command"
-    for feed in plan.feeds:
-        yield from _unsupported_feed(plan, feed)
+    for export in plan.exports:
+        yield from _unsupported_export(plan, export)
 
 
-def _unsupported_feed(plan: RouterPlan, feed: Feed) -> Iterator[str]:
-    target = plan.protocol_of(feed.target)
-    for rule in feed.filter.rules:
+def _unsupported_export(plan: RouterPlan, export: Export) -> Iterator[str]:
+    target = plan.protocol_of(export.target)
+    for rule in export.filter.rules:
         # zebra sends a route's MTU ahead of its tag, and every daemon reads the one for the other.
         if rule.set.add_to_tag or rule.match.tag is not None:
             yield "Quagga loses a route's tag between protocols, so it cannot match or add to one"
@@ -52,13 +52,13 @@ def _unsupported_feed(plan: RouterPlan, feed: Feed) -> Iterator[str]:
             yield "Quagga's IS-IS carries no tags"
         if target == "rip" and (rule.set.tag or 0) > LARGEST_RIP_TAG:
             yield f"a RIP tag is at most {LARGEST_RIP_TAG}"
-    if target != "rip" or feed.filter.version != 6:
+    if target != "rip" or export.filter.version != 6:
         return
-    if feed.source == CONNECTED:
+    if export.source == CONNECTED:
         if any(
             rule and rule.set not in (Changes(), Changes(metric=1))
-            for rule in attached_rules(plan, feed).values()
+            for rule in attached_rules(plan, export).values()
         ):
             yield "Quagga cannot originate a prefix into RIPng with a metric or a tag"
-    elif any(rule.match.prefixes and not rule.match.or_longer for rule in feed.filter.rules):
+    elif any(rule.match.prefixes and not rule.match.or_longer for rule in export.filter.rules):
         yield "Quagga cannot choose by prefix what it redistributes into RIPng"

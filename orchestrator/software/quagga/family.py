@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing
 
 from orchestrator.errors import ConfigRefused
+from orchestrator.jinja import render_template
 from orchestrator.observe.addressing import Addressing, Scope
 from orchestrator.observe.reader import Reader
 from orchestrator.plan.router import RouterPlan
-from orchestrator.software.family import Daemon, Family, Site, Startup, Timers
+from orchestrator.software.family import Daemon, Family, LabNode, Startup, Timers
 from orchestrator.software.frr.daemons import Role
 from orchestrator.software.frr.vtysh import as_typed
 from orchestrator.software.frr.warnings import warnings
@@ -18,7 +19,6 @@ from orchestrator.software.quagga.changes import daemon_changes
 from orchestrator.software.quagga.daemons import JOIN_STATE_FOLDERS, PROGRAMS, roles
 from orchestrator.software.quagga.reader import QuaggaReader
 from orchestrator.software.quagga.render import render_config
-from orchestrator.software.templating import render_template
 from orchestrator.software.timers import stock_timers
 
 _RAW_SCRIPT = "raw-lines.sh"
@@ -55,20 +55,20 @@ class Quagga(Family):
     def timers(self, plan: RouterPlan, software: Software) -> Timers:
         return stock_timers(plan, plan.raw_lines(self.name))
 
-    def reader(self, site: Site, plan: RouterPlan, scope: Scope, addressing: Addressing) -> Reader:
-        return QuaggaReader(site.name, site.transport, roles(plan), scope, addressing, site.folder)
+    def reader(self, node: LabNode, plan: RouterPlan, scope: Scope, addressing: Addressing) -> Reader:
+        return QuaggaReader(node.name, node.transport, roles(plan), scope, addressing, node.folder)
 
-    async def reconfigure(self, site: Site, old: RouterPlan, new: RouterPlan, label: str) -> None:
+    async def reconfigure(self, node: LabNode, old: RouterPlan, new: RouterPlan, label: str) -> None:
         for role in roles(new):
             if batches := daemon_changes(old, new, role):
                 evidence = "".join(f"{line}\n" for batch in batches for line in batch)
-                (site.folder / f"{label}.{role.program}.conf").write_text(evidence, encoding="utf-8")
-                await _configure(site, role, [["enable", "configure terminal"], *batches, ["end"]])
+                (node.folder / f"{label}.{role.program}.conf").write_text(evidence, encoding="utf-8")
+                await _configure(node, role, [["enable", "configure terminal"], *batches, ["end"]])
 
-    async def command(self, site: Site, lines: Sequence[str]) -> str:
-        done = await site.transport.run(["sh", "-c", _vtysh_script(lines)])
+    async def command(self, node: LabNode, lines: Sequence[str]) -> str:
+        done = await node.transport.run(["sh", "-c", _vtysh_script(lines)])
         if done.status != 0:
-            raise _refusal(site, done.output)
+            raise _refusal(node, done.output)
         return done.output
 
 
@@ -83,9 +83,9 @@ def _vtysh_script(lines: Sequence[str]) -> str:
     return render_template("quagga/vtysh.sh.j2", lines=list(as_typed(lines)))
 
 
-async def _configure(site: Site, role: Role, batches: list[list[str]]) -> None:
+async def _configure(node: LabNode, role: Role, batches: list[list[str]]) -> None:
     """A batch goes in one write, so that the daemon does nothing else between its lines."""
-    with closing(await site.transport.connect(role.socket)) as channel:
+    with closing(await node.transport.connect(role.socket)) as channel:
         for batch in batches:
             await channel.write("".join(f"{line}\0" for line in batch).encode())
             received = b""
@@ -94,8 +94,8 @@ async def _configure(site: Site, role: Role, batches: list[list[str]]) -> None:
             for line, (text, status) in zip(batch, answers, strict=True):
                 # A warning with no words means that there was nothing to do.
                 if status != b"\0" and (text or status != _WARNING):
-                    raise _refusal(site, f"{line.strip()}\n{text.decode(errors='replace')}")
+                    raise _refusal(node, f"{line.strip()}\n{text.decode(errors='replace')}")
 
 
-def _refusal(site: Site, words: str) -> ConfigRefused:
-    return ConfigRefused(f"{site.name}: {site.software.name} refused a line:\n{words.strip()}")
+def _refusal(node: LabNode, words: str) -> ConfigRefused:
+    return ConfigRefused(f"{node.name}: {node.software.name} refused a line:\n{words.strip()}")

@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from orchestrator.scenario.document import Place, Table, Text
+from orchestrator.scenario.document import Loader, Place, Table, Text
 from orchestrator.theory.writing import WIDTH, Dumper
 
 NOWHERE = Place("", 0)  # of what no file holds
-_Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _LINE = re.compile("[^\n\r\x85\u2028\u2029]*(?:\r\n|[\n\r\x85\u2028\u2029])|.+")
 _NOT_TEXT = ("", "~", "null", "Null", "NULL", "<<")
 _STEP_LISTS = ("steps", "together", "any_order")
@@ -54,12 +53,12 @@ def written(document: Table, sources: Mapping[str, str]) -> str:
 
 
 def _scalars(text: str) -> list[Any]:
-    return [event for event in yaml.parse(text, _Loader) if isinstance(event, yaml.ScalarEvent)]
+    return [event for event in yaml.parse(text, Loader) if isinstance(event, yaml.ScalarEvent)]
 
 
 def _read(file: str, text: str, styles: Styles) -> Iterator[_Comment]:
     spans = []
-    for token in yaml.scan(text, _Loader):
+    for token in yaml.scan(text, Loader):
         if isinstance(token, yaml.ScalarToken):
             start, end = token.start_mark, token.end_mark
             styles[Place(file, start.line + 1), token.value] = token.style

@@ -12,7 +12,7 @@ from orchestrator.backends.containerlab.images import ensure_image
 from orchestrator.backends.containerlab.tool import deploy_prefix, find_program
 from orchestrator.docker_engine import engine
 from orchestrator.errors import HostTrouble
-from orchestrator.software.obtain import obtain
+from orchestrator.images.obtain import obtain
 
 
 @pytest.fixture(scope="session")

@@ -9,9 +9,9 @@ from docker.types import Mount
 from orchestrator.backends.containerlab.images import ensure_image
 from orchestrator.backends.lab import MANAGEMENT_ADDRESSES
 from orchestrator.errors import BadInput
-from orchestrator.run.sweep import RunOptions, run_sweep
+from orchestrator.images.obtain import identify, obtain
 from orchestrator.scenario.load import load_scenarios
-from orchestrator.software.obtain import identify, obtain
+from orchestrator.sweep.run import RunOptions, run_sweep
 
 pytestmark = [pytest.mark.lab, pytest.mark.xdist_group("docker")]
 

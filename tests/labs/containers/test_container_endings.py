@@ -11,7 +11,7 @@ import pytest
 from orchestrator.backends.containerlab.deploy import deploy
 from orchestrator.backends.lab import LabSpec, NodeSpec
 from orchestrator.errors import HostTrouble
-from orchestrator.software.obtain import obtain
+from orchestrator.images.obtain import obtain
 
 pytestmark = [pytest.mark.lab, pytest.mark.xdist_group("docker")]
 

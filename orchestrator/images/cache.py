@@ -1,0 +1,98 @@
+"""The cache of fetched software. An entry appears whole or not at all, and is built by one run only."""
+
+import fcntl
+import json
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from orchestrator.errors import HostTrouble
+from orchestrator.images.debian import Progress
+from orchestrator.images.rootfs import build_root
+from orchestrator.resources import cache_folder
+from orchestrator.software.family import Release
+from orchestrator.software.installation import Software
+
+_RECIPE = 1  # raise it when the root file system must be made anew
+_RECORD = "software.json"
+
+
+def cached(family: str, release: Release) -> Software | None:
+    """None where the entry is absent, outdated or damaged."""
+    entry = cache_folder() / release.name
+    try:
+        record = json.loads((entry / _RECORD).read_text())
+        root = entry / "root"
+        intact = all((root / name).lstat().st_size == size for name, size in record["sizes"].items())
+        return (
+            Software(release.name, family, record["version"], root)
+            if intact and record["recipe"] == _RECIPE
+            else None
+        )
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return None
+
+
+def fetch(family: str, release: Release, progress: Progress, again: bool = False) -> Software:
+    if not again and (software := cached(family, release)):
+        return software
+    try:
+        with locked(release.name, progress):
+            if again or not cached(family, release):
+                _build(release, progress)
+    except OSError as error:
+        raise HostTrouble(
+            f"cannot write the cache at {cache_folder()}: {error.strerror}; FLAPLAB_CACHE names another place"
+        ) from None
+    if software := cached(family, release):
+        return software
+    raise HostTrouble(f"{cache_folder() / release.name} was removed while it was being fetched")
+
+
+@contextmanager
+def locked(name: str, progress: Progress) -> Iterator[None]:
+    cache_folder().mkdir(parents=True, exist_ok=True)
+    with (cache_folder() / f"{name}.lock").open("w") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            progress("waiting for another flaplab that is fetching it")
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+
+
+def _build(release: Release, progress: Progress) -> None:
+    entry, work = cache_folder() / release.name, cache_folder() / f"{release.name}.partial"
+    if entry.exists() and not cached("", release):
+        progress("the cached copy is damaged or outdated; fetching it again")
+    shutil.rmtree(work, ignore_errors=True)
+    try:
+        root = work / "entry" / "root"
+        version = build_root(release, root, work / "apt", progress)
+        record = {"recipe": _RECIPE, "version": version, "sizes": _program_sizes(root)}
+        (work / "entry" / _RECORD).write_text(json.dumps(record))
+        if entry.exists():
+            entry.rename(work / "replaced")
+        (work / "entry").rename(entry)
+    finally:
+        shutil.rmtree(work, ignore_errors=True)
+
+
+def _program_sizes(root: Path) -> dict[str, int]:
+    """Enough to notice, in a few milliseconds, a program or library that is missing or cut short."""
+    patterns = (
+        "usr/bin/*",
+        "usr/sbin/*",
+        "usr/lib/frr/*",
+        "usr/lib/*/*.so*",
+        "usr/lib/*/f*/*.so*",
+        "etc/passwd",
+    )
+    files = (
+        file
+        for pattern in patterns
+        for file in root.glob(pattern)
+        if file.is_file() and not file.is_symlink()
+    )
+    return {str(file.relative_to(root)): file.stat().st_size for file in files}

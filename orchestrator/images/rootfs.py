@@ -1,0 +1,79 @@
+"""Makes a root file system for routers by unpacking packages. No package's own scripts are run."""
+
+import shutil
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from orchestrator.clock.waits import build_library, build_waits
+from orchestrator.errors import HostTrouble
+from orchestrator.images.debian import Progress, download
+from orchestrator.software.family import Release
+from orchestrator.software.installation import SCRATCH_FOLDERS
+
+GROUPS_SOURCE = Path(__file__).with_name("groups.c")
+
+_TOOLS = (
+    *("bash", "dash", "coreutils", "grep", "sed", "procps", "netbase", "ncurses-base"),
+    *("iproute2", "iputils-ping", "tcpdump", "libfaketime", "openssh-server", "socat", "tcc"),
+)
+_UNUSED = ("usr/share/doc", "usr/share/man", "usr/share/locale", "usr/share/info")
+_MERGED_INTO_USR = ("bin", "sbin", "lib", "lib64")
+
+# A user namespace maps one id, so every account that a daemon insists on is id 0.
+_ACCOUNTS = ("root", "frr", "frrvty", "bird", "quagga", "quaggavty")
+_FILES = {
+    "etc/passwd": "".join(f"{name}:x:0:0::/tmp:/bin/bash\n" for name in _ACCOUNTS)
+    + "sshd:x:100:65534::/run/sshd:/bin/false\n",
+    "etc/group": "".join(f"{name}:x:0:root,frr\n" for name in _ACCOUNTS) + "nogroup:x:65534:\n",
+    "etc/hosts": "127.0.0.1 localhost\n::1 localhost\n",
+    "etc/nsswitch.conf": "passwd: files\ngroup: files\nhosts: files\n",
+    "etc/pam.d/frr": "auth sufficient pam_permit.so\naccount sufficient pam_permit.so\n",
+    "etc/pam.d/other": "auth required pam_deny.so\n",
+}
+
+
+def build_root(release: Release, root: Path, work: Path, progress: Progress) -> str:
+    """Returns the exact upstream version of the router software."""
+    packages = download(release.suite, (release.package, *_TOOLS), work, progress)
+    for name in _MERGED_INTO_USR:
+        (root / "usr" / name).mkdir(parents=True)
+        (root / name).symlink_to(f"usr/{name}")
+    with ThreadPoolExecutor(2) as pool:
+        for done, _ in enumerate(pool.map(lambda package: _unpack(package, root), packages), start=1):
+            progress(f"unpacking: {done} of {len(packages)} packages")
+    for folder in ("/proc", "/sys", "/dev", "/root", "/etc/pam.d", *SCRATCH_FOLDERS):
+        (root / folder.lstrip("/")).mkdir(parents=True, exist_ok=True)
+    for name, target in (("var/run", "/run"), ("usr/bin/sh", "dash")):
+        if not (root / name).is_symlink():
+            shutil.rmtree(root / name, ignore_errors=True)
+            (root / name).symlink_to(target)
+    for name, text in _FILES.items():
+        (root / name).write_text(text)
+    build_waits(root)
+    _wrap_tcpdump(root)
+    package = next(package for package in packages if package.name.startswith(release.package + "_"))
+    debian_version = package.name.split("_")[1].rpartition("%3a")[2]
+    return debian_version.rpartition("-")[0]
+
+
+def _wrap_tcpdump(root: Path) -> None:
+    """It insists on changing its user and groups, which a lab in a user namespace cannot."""
+    library, wrapper = "usr/lib/libflaplab-groups.so", root / "usr/local/bin/tcpdump"
+    build_library(root, GROUPS_SOURCE, root / library)
+    wrapper.parent.mkdir(parents=True, exist_ok=True)
+    wrapper.write_text(f'#!/bin/sh\nLD_PRELOAD=/{library} exec /usr/bin/tcpdump -Z root "$@"\n')
+    wrapper.chmod(0o755)
+
+
+def _unpack(package: Path, root: Path) -> None:
+    options = ["--keep-directory-symlink", "--no-same-owner", "--no-same-permissions"]
+    options += [f"--exclude=./{folder}" for folder in _UNUSED]
+    with subprocess.Popen(["dpkg-deb", "--fsys-tarfile", package], stdout=subprocess.PIPE) as source:
+        tar = subprocess.run(
+            ["tar", "-x", *options], cwd=root, stdin=source.stdout, capture_output=True, text=True
+        )
+    if tar.returncode != 0 or source.returncode != 0:
+        raise HostTrouble(
+            f"cannot unpack {package.name}; the cache is unchanged: {tar.stderr.strip()[-400:]}"
+        )

@@ -1,0 +1,1 @@
+"""From saved trials to a Result, and the run's folder."""

@@ -1,0 +1,98 @@
+"""Holds what the detectors found against what the scenario expects."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from orchestrator.detect.findings import Finding, Note
+from orchestrator.detect.judge import PrefixVerdict
+from orchestrator.results.manifest import Case
+from orchestrator.results.result import Mismatch, Unchecked
+from orchestrator.scenario import matching
+from orchestrator.scenario.expectation import Answer, Expectation, Outcomes, answers_for
+from orchestrator.scenario.selectors import Product
+from orchestrator.software.installation import version_numbers
+
+Moment = Mapping[str, PrefixVerdict]  # by prefix, at a check or at the end
+
+
+def answers_of(case: Case, expect: Mapping[str, Expectation]) -> dict[str, Answer]:
+    """For the run's software or, where every router names the same of its own, for that."""
+    name, family, version = case.software, case.family, case.version
+    own = set(case.router_software.values())
+    if len(own) == 1 and len(case.router_software) == len(case.scenario.routers):
+        name, _, version = own.pop().rpartition(" ")
+        family = re.split("[-=]", name)[0]
+    return answers_for(expect, Product(name, family, version_numbers(version)))
+
+
+@dataclass(frozen=True)
+class Standing:
+    """All runs of a case at one checkpoint."""
+
+    moments: Sequence[tuple[str, Moment]]  # each with words that tell it apart
+    findings: Sequence[Finding]
+    races: Sequence[Note]
+
+
+def unmet(case: Case, expect: Mapping[str, Expectation], standing: Standing) -> Iterator[Mismatch]:
+    kinds, races = _kinds(standing.findings), {note.prefix: note for note in standing.races}
+    for name, answer in answers_of(case, expect).items():
+        prefix = str(case.scenario.prefixes[name])
+        endings = ((label, ending_of(at[prefix], races.get(prefix))) for label, at in standing.moments)
+        yield from dict.fromkeys(mismatches(prefix, answer, kinds.get(prefix, set()), endings))
+
+
+def mismatches(
+    prefix: str, answer: Outcomes, kinds: set[str], trials: Iterable[tuple[str, matching.Ending]]
+) -> Iterator[Mismatch]:
+    seen = matching.Seen(kinds, kinds, [matching.Trial(label, [ending]) for label, ending in trials])
+    for one in matching.differences(answer, seen):
+        yield Mismatch(prefix=prefix, key=one.key, expected=one.expected, seen=one.seen, when=one.when)
+
+
+def ending_of(verdict: PrefixVerdict, race: Note | None) -> matching.Ending:
+    notes: dict[str, set[str]] = {}
+    for note in filter(None, (*verdict.notes, race)):
+        notes.setdefault(note.kind, set()).update(note.routers)
+    return matching.Ending(
+        kinds={finding.kind for finding in verdict.findings},
+        loops=[finding.routers for finding in verdict.findings if finding.kind == "loop"],
+        oscillates=verdict.oscillates,
+        flapping=verdict.findings[0].routers if verdict.oscillates else (),
+        next_hops={router: choice.next_hops for router, choice in verdict.choices.items()},
+        routeless={router for router, choice in verdict.choices.items() if not choice.source},
+        must_reach=verdict.must_reach,
+        notes=notes,
+        summary=" ".join(finding.summary for finding in verdict.findings),
+    )
+
+
+def unmet_by_crash(case: Case) -> Iterator[Mismatch]:
+    for name, answer in answers_of(case, case.scenario.expect).items():
+        if not matching.expects_crash(answer):
+            prefix, expected = str(case.scenario.prefixes[name]), ", ".join(answer.findings or ())
+            yield Mismatch(
+                prefix=prefix, key="findings", expected=expected or "no crash", seen=matching.CRASH
+            )
+
+
+def unchecked(
+    case: Case, expect: Mapping[str, Expectation], findings: Sequence[Finding], check: str = ""
+) -> Iterator[Unchecked]:
+    answers, kinds = answers_of(case, expect), _kinds(findings)
+    if not (answers or check):  # any finding then fails the run
+        return
+    for name, prefix in case.scenario.prefixes.items():
+        found = kinds.get(str(prefix), set())
+        if check and name not in expect:  # it may just not have been announced yet
+            found -= {"blackhole"}
+        if left := matching.unchecked(answers.get(name), found):
+            yield Unchecked(prefix=str(prefix), findings=tuple(left), when=check)
+
+
+def _kinds(findings: Iterable[Finding]) -> dict[str | None, set[str]]:
+    kinds: dict[str | None, set[str]] = {}
+    for finding in findings:
+        kinds.setdefault(finding.prefix, set()).add(finding.kind)
+    return kinds

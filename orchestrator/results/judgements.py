@@ -1,0 +1,99 @@
+"""Reads the judgements of a case's saved trials."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from ipaddress import ip_network
+from pathlib import Path
+
+from orchestrator.detect.findings import Note
+from orchestrator.detect.judge import Judgement, PrefixVerdict, judge
+from orchestrator.history import events as ev
+from orchestrator.history.store import FILE_NAME, History, read_history
+from orchestrator.results.expectations import Moment
+from orchestrator.results.manifest import Case
+from orchestrator.results.rechecks import FOLDER, Rerun
+
+_Stamp = tuple[int, int, int]  # of a history: its inode, size and time of change
+_KEPT: dict[Path, tuple[_Stamp, Judgement]] = {}
+
+
+def judge_trial(folder: Path) -> Judgement:
+    history = read_history(folder)
+    return judge(history) if history else Judgement(speed=0, doubts=["the trial never began"])
+
+
+class SavedTrials:
+    """A case is assessed again after each round of further runs, and need not judge the earlier ones anew."""
+
+    def __init__(self, folder: Path, case: Case) -> None:
+        self._folder = folder
+        self._case = case
+        self._read: dict[Path, tuple[_Stamp, Judgement]] = {}
+
+    def planned(self) -> list[Judgement]:
+        return [self._judge(self._folder / trial.folder) for trial in self._case.trials]
+
+    def inside(self, rerun: Rerun) -> Judgement:
+        return self._judge(self._folder / self._case.trials[rerun[0]].folder / rerun[1])
+
+    def rechecks(self) -> dict[Rerun, Judgement]:
+        return {
+            (number, path.name): self._judge(path)
+            for number, trial in enumerate(self._case.trials)
+            for path in sorted(
+                (self._folder / trial.folder).glob(f"{FOLDER}*"), key=lambda p: (len(p.name), p)
+            )
+            if path.name.removeprefix(FOLDER).isdecimal()
+        }
+
+    def keep_for_next_round(self) -> None:
+        _KEPT.update(self._read)
+
+    def _judge(self, folder: Path) -> Judgement:
+        stamp = None
+        with suppress(OSError):
+            status = (folder / FILE_NAME).stat()
+            stamp = status.st_ino, status.st_size, status.st_mtime_ns
+        kept = _KEPT.pop(folder, None)
+        judgement = kept[1] if kept and kept[0] == stamp else self._judge_anew(folder)
+        if stamp:
+            self._read[folder] = stamp, judgement
+        return judgement
+
+    def _judge_anew(self, folder: Path) -> Judgement:
+        judgement = judge_trial(folder)
+        checks = (step.check for step in self._case.scenario.steps if step.check)
+        for number, (check, moment) in enumerate(zip(checks, judgement.checks, strict=False)):
+            answers = (answer for own in check.values() for answer in (own, *own.software.values()))
+            if any("transient-loop" in one.notes for answer in answers for one in (answer, *answer.one_of)):
+                judgement.checks[number] = with_notes(moment, _notes_so_far(folder, number))
+        return judgement
+
+
+def with_notes(moment: Moment, notes: Iterable[Note]) -> dict[str, PrefixVerdict]:
+    """Gives each prefix those notes of a trial that are about it, or about a part that has no name."""
+    noted = dict(moment)
+    for note in notes:
+        for prefix in _judged_as(note.prefix, moment) if note.prefix else ():
+            noted[prefix] = replace(noted[prefix], notes=[*noted[prefix].notes, note])
+    return noted
+
+
+def _judged_as(prefix: str, moment: Moment) -> list[str]:
+    network = ip_network(prefix)
+    covers = (str(network.supernet(new_prefix=length)) for length in range(network.prefixlen, -1, -1))
+    return [cover for cover in covers if cover in moment][:1]
+
+
+def _notes_so_far(folder: Path, check: int) -> list[Note]:
+    """A judgement has the loops in passing of the whole trial, so the trial is judged as if it ended here."""
+    history = read_history(folder)
+    return judge(History(history.header, list(_until(history.events, check)))).notes if history else []
+
+
+def _until(events: Iterable[ev.Event], check: int) -> Iterator[ev.Event]:
+    for event in events:
+        yield event
+        if isinstance(event, ev.Checkpoint) and (check := check - 1) < 0:
+            return

@@ -1,1 +1,0 @@
-"""Runs one trial from start to teardown, and many trials on an Executor."""

@@ -1,0 +1,1 @@
+"""Many trials: orders, failures, repeats, executors and resuming."""

@@ -1,0 +1,76 @@
+"""Expands scenarios x software x orders x repeats into the trials of a run."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from orchestrator.file_names import slug, unused_name
+from orchestrator.images.obtain import identify, obtain
+from orchestrator.plan.network import lay_out
+from orchestrator.plan.schedules import Schedule, expand
+from orchestrator.results.folders import TRIALS
+from orchestrator.results.manifest import Case, PlannedTrial
+from orchestrator.results.result import Orders
+from orchestrator.scenario.model import Scenario
+from orchestrator.software.installation import Software
+from orchestrator.sweep.support import software_by_router, warn_of_unknown_versions, why_unsupported
+
+
+@dataclass(frozen=True)
+class Job:
+    """A case, with what it takes to run its trials."""
+
+    case: Case
+    software: dict[str, Software]  # by router
+    schedules: tuple[Schedule, ...]  # one for each of the case's trials
+
+
+def plan_jobs(
+    scenarios: Sequence[Scenario],
+    software: Sequence[str] | Callable[[Scenario], Sequence[str]],
+    backend: str,
+    repeat: int,
+    progress: Callable[[str], None],
+) -> list[Job]:
+    """Fetches the software that some trial will run, and no other."""
+    identified, obtained = cache(identify), cache(lambda name: obtain(name, progress))
+    jobs = []
+    folders: set[str] = set()
+    for scenario in scenarios:
+        network = lay_out(scenario)
+        schedules = expand(network)
+        possible, tried = schedules.orders_possible, schedules.orders_tried
+        orders = Orders(possible=possible, tried=tried, sampled=tried < possible, seed=scenario.seed)
+        for name in software(scenario) if callable(software) else software:
+            unsupported = why_unsupported(network, software_by_router(scenario, name, identified))
+            by_router = software_by_router(scenario, name, identified if unsupported else obtained)
+            in_use = not unsupported and any(router.software is None for router in scenario.routers.values())
+            default = obtained(name) if in_use else identified(name)
+            warn_of_unknown_versions(scenario, default)
+            folder = unused_name(
+                "/".join(map(slug, (scenario.name, scenario.variant, default.name))), folders
+            )
+            repeats = (
+                [] if unsupported else [(s, count) for count in range(1, repeat + 1) for s in schedules.all]
+            )
+            case = Case(
+                scenario=scenario,
+                software_option=name,
+                software=default.name,
+                family=default.family,
+                version=default.version,
+                router_software={
+                    r: f"{own.name} {own.version}" for r, own in by_router.items() if own != default
+                },
+                backend=backend,
+                unsupported=unsupported,
+                orders=orders if possible > 1 else None,
+                trials=tuple(
+                    PlannedTrial(
+                        folder=f"{TRIALS}/{folder}/{n}", order=s.order, failure=s.failure, repeat=count
+                    )
+                    for n, (s, count) in enumerate(repeats, start=1)
+                ),
+            )
+            jobs.append(Job(case, by_router, tuple(schedule for schedule, _ in repeats)))
+    return jobs

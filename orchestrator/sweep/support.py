@@ -1,0 +1,113 @@
+"""Decides, before any lab is built, whether the chosen software can express a scenario."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from orchestrator.errors import BadInput, nearest
+from orchestrator.phrases import listed
+from orchestrator.plan.network import Network
+from orchestrator.plan.router import RouterPlan, plan_router
+from orchestrator.plan.schedules import expand
+from orchestrator.plan.state import State, after, initial_state
+from orchestrator.scenario.idle import expectations_in, warn
+from orchestrator.scenario.model import Scenario
+from orchestrator.scenario.selectors import Selector
+from orchestrator.scenario.steps import Step, single_steps
+from orchestrator.software.family import family, family_names
+from orchestrator.software.installation import Software, version_numbers
+from orchestrator.software.support import reasons_against
+
+
+def software_by_router(
+    scenario: Scenario, default: str, find: Callable[[str], Software]
+) -> dict[str, Software]:
+    _check_family_names(scenario)
+
+    def software_of(name: str, own: str | None) -> Software:
+        try:
+            return find(own or default)
+        except BadInput as error:
+            place = scenario.place("routers", name, "software") if own else ""
+            raise type(error)(f"{place}{error}") from None
+
+    return {name: software_of(name, router.software) for name, router in scenario.routers.items()}
+
+
+def _check_family_names(scenario: Scenario) -> None:
+    """Lines for a family that is not installed are fine beside others. Alone, they are a slip."""
+    raw: list[tuple[tuple[str | int, ...], Iterable[str]]]
+    raw = [(("routers", name, "config"), router.config) for name, router in scenario.routers.items()]
+    for index, step in enumerate(scenario.steps):
+        raw += [(("steps", index), inner.command.lines) for inner in single_steps([step]) if inner.command]
+    for path, names in raw:
+        if (first := next(iter(names), None)) and set(family_names()).isdisjoint(names):
+            hint = nearest(first, family_names())
+            raise BadInput(f"{scenario.place(*path)}unknown router family '{first}'; {hint}")
+
+
+def warn_of_unknown_versions(scenario: Scenario, software: Software) -> None:
+    """A selector may name the next major release. One beyond that, such as frr-84, has lost its dot."""
+    known = [software.release, *(version_numbers(one.version) for one in family(software.family).releases)]
+    newest = max(known) or (0,)
+    for path, expectation in expectations_in(scenario):
+        for text in expectation.software:
+            selector = Selector.parse(text)
+            named = selector.first or selector.beyond
+            if selector.family == software.family and named and named[0] > newest[0] + 1:
+                cause = f"'{text}' names no version that flaplab knows; they end at {newest[0]}.x"
+                warn(scenario, (*path, "software", text), cause)
+
+
+def why_unsupported(network: Network, software: dict[str, Software]) -> str:
+    """Empty where every router can be configured in every state that any order or failure leads to."""
+    routers_by_reason: dict[str, dict[str, None]] = {}
+    for plan in _plans(network):
+        for reason in reasons_against(plan, software[plan.name]):
+            routers_by_reason.setdefault(reason, {})[plan.name] = None
+    return "; ".join(
+        f"{reason} (at {listed(list(routers))})" for reason, routers in routers_by_reason.items()
+    )
+
+
+def _plans(network: Network) -> Iterator[RouterPlan]:
+    start = initial_state(network)
+    yield from (plan_router(network, start, name) for name in network.nodes)
+    seen = set()
+    for before, state in _transitions(network, start):
+        for name in _touched(network, before, state):
+            node = network.nodes[name]
+            links = (*map(state.carries, node.cables), *map(state.is_shut, node.peerings))
+            if (key := (name, repr(state.routers[name]), links)) not in seen:
+                seen.add(key)
+                yield plan_router(network, state, name)
+
+
+def _transitions(network: Network, start: State) -> Iterator[tuple[State, State]]:
+    """Of every order and failure. The steps with which the trial before began too are not taken again."""
+    try:
+        trials = [schedule.steps for schedule in expand(network).all]
+    except BadInput:  # too many to run, but one can still be rendered
+        trials = [network.scenario.steps]
+    taken: list[Step] = []
+    states = [start]
+    for trial in trials:
+        for number, step in enumerate(_one_by_one(trial)):
+            if number >= len(taken) or taken[number] is not step:
+                taken[number:] = [step]
+                states[number + 1 :] = [after(network, states[number], step)]
+                yield states[number], states[number + 1]
+
+
+def _one_by_one(steps: Iterable[Step]) -> Iterator[Step]:
+    """The parts of `together` take effect as one, so no router is ever configured with only some."""
+    for step in steps:
+        yield from step.any_order or (step,)
+
+
+def _touched(network: Network, before: State, state: State) -> list[str]:
+    changed = [name for name, router in state.routers.items() if router is not before.routers[name]]
+    cut = before.cut_cables ^ state.cut_cables
+    cables = [cable for name in changed for cable in network.nodes[name].cables]
+    cables += [cable for cable in network.cables if cable.index in cut] if cut else []
+    ends = (name for c in cables if before.carries(c) != state.carries(c) for name in c.routers)
+    peers = (name for pair in before.shut_sessions ^ state.shut_sessions for name in sorted(pair))
+    return list(dict.fromkeys((*changed, *ends, *peers)))

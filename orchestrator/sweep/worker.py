@@ -1,0 +1,54 @@
+"""What runs on a Dask worker."""
+
+import hashlib
+import pickle
+from pathlib import Path
+from threading import Event, Thread
+
+from dask.typing import Key
+from distributed import Reschedule, Status, Worker, get_worker
+
+from orchestrator import resources
+from orchestrator.sweep.executors import run_on_worker
+
+_CHECK_SECONDS = 0.3
+
+
+def _fingerprint() -> str:
+    """The version number stays the same from one commit to the next, so the code itself is compared."""
+    package = Path(resources.__file__).parent
+    files = [*package.rglob("*.py"), *package.rglob("*.c"), *resources.TEMPLATES.rglob("*.j2")]
+    digests = (hashlib.sha256(file.read_bytes()).digest() for file in files if not file.name.startswith("."))
+    return hashlib.sha256(b"".join(sorted(digests))).hexdigest()
+
+
+FINGERPRINT = _fingerprint()  # as imported: a worker keeps its code when the files are replaced
+
+
+def serve(clients_fingerprint: str, work: bytes | None) -> bytes | None:
+    """Runs a pickled trial and its pace, if given one. None refuses a client with other code.
+
+    Every version calls this to learn whether it may, so its name and arguments must stay.
+    """
+    if clients_fingerprint != FINGERPRINT:
+        return None
+    if work is None:
+        return b""
+    trial, pace = pickle.loads(work)
+    worker, stop = get_worker(), Event()
+    Thread(target=_stop_when_unwanted, args=(worker, worker.get_current_task(), stop), daemon=True).start()
+    try:
+        archive = run_on_worker(trial, pace, stop)
+        if stop.is_set():
+            raise Reschedule  # should it be wanted after all, half a trial is no result
+        return archive
+    finally:
+        stop.set()
+
+
+def _stop_when_unwanted(worker: Worker, key: Key, stop: Event) -> None:
+    """Dask marks a task as cancelled once its client has gone, but cannot end the thread that runs it."""
+    while not stop.wait(_CHECK_SECONDS):
+        task = worker.state.tasks.get(key)
+        if task is None or task.state == "cancelled" or worker.status in (Status.closing, Status.closed):
+            stop.set()

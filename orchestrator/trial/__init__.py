@@ -1,0 +1,1 @@
+"""One lab from start to teardown: steps, waiting, probes and lockstep."""

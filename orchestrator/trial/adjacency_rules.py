@@ -1,0 +1,99 @@
+"""Which adjacencies a trial needs, and which ones may be down for a reason."""
+
+import re
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+
+from orchestrator.detect.replay import Replay
+from orchestrator.history.events import Intent
+from orchestrator.observe.addressing import Addressing
+from orchestrator.phrases import listed
+from orchestrator.plan import adjacencies
+from orchestrator.plan.adjacencies import Adjacency
+from orchestrator.plan.network import Network, Peering
+from orchestrator.scenario.steps import Step, single_steps
+from orchestrator.software.family import LabNode
+
+_SETS_A_HOLD_TIME = re.compile(
+    r"\b(bfd|hello|dead|hold|keepalive)\b|\btimers (bgp |basic )?\d|\btimeout time\b"
+)
+
+
+class AdjacencyRules:
+    """Raw lines may keep an adjacency down on purpose, and a BGP session needs a path between its ends."""
+
+    def __init__(self, network: Network, nodes: Mapping[str, LabNode], addressing: Addressing) -> None:
+        self.no_path: set[Adjacency] = set()
+        self._short_timers: set[str] = set()
+        self._commanded = False  # since the last full window
+        self._disturbed: set[Adjacency] = set()  # by the steps since the last full window
+        self._network = network
+        self._nodes = nodes
+        self._addressing = addressing
+        self._with_raw_lines: set[Adjacency] = set()
+        for name, router in network.scenario.routers.items():
+            self._add_raw_lines(name, router.config)
+
+    @property
+    def optional(self) -> set[Adjacency]:
+        return self._with_raw_lines | self.no_path
+
+    def applied_to(self, intent: Intent) -> Intent:
+        return replace(
+            intent,
+            disturbed=tuple(sorted(self._disturbed | self.no_path)),
+            optional=tuple(sorted(self._with_raw_lines.intersection(intent.required))),
+            short_timers=() if self._commanded else tuple(sorted(self._short_timers)),
+        )
+
+    async def end_window(self, replay: Replay) -> None:
+        self._disturbed, self._commanded = set(), False
+        await self.look_for_paths(replay.missing_adjacencies())
+
+    def begin_step(self, step: Step) -> None:
+        self._disturbed |= adjacencies.disturbed(self._network, step)
+        for inner in single_steps([step]):
+            if inner.command:
+                self._commanded = True
+                self._add_raw_lines(inner.command.at, inner.command.lines)
+
+    async def look_for_paths(self, missing: Collection[Adjacency]) -> None:
+        """Asks the kernels about each session between loopbacks that is missing."""
+        self.no_path = set()
+        for peering in (peering for peering in self._network.peerings if peering.cable is None):
+            for version in self._network.ip_versions:
+                ends = adjacencies.session_ends(self._network, peering, version)
+                if not ends.isdisjoint(missing) and not await self._has_a_path(peering, version):
+                    self.no_path |= ends
+
+    def absences(self, replay: Replay) -> Iterator[tuple[tuple[str, str], str]]:
+        """Each pair of routers whose adjacency is down for a reason, and a sentence that says so."""
+        missing = self.optional.intersection(replay.missing_adjacencies())
+        for routers, ends in adjacencies.by_routers(self._network) if missing else ():
+            if down := ends & missing:
+                protocols = listed(sorted({name.split()[0] for _, name in down}))
+                why = (
+                    "there is no path between their loopbacks"
+                    if down & self.no_path
+                    else "raw lines may be why"
+                )
+                yield routers, f"{routers[0]}-{routers[1]} has no adjacency in {protocols}; {why}."
+
+    def _add_raw_lines(self, router: str, by_family: Mapping[str, tuple[str, ...]]) -> None:
+        if lines := by_family.get(self._nodes[router].software.family):
+            self._with_raw_lines |= adjacencies.at_routers(self._network, {router})
+            if any(map(_SETS_A_HOLD_TIME.search, lines)):
+                self._short_timers.add(router)
+
+    async def _has_a_path(self, peering: Peering, version: int) -> bool:
+        for router in peering.routers:
+            target = str(self._network.session_addresses(peering, router, version)[1])
+            passed = set()
+            while router != self._addressing.owners[target]:
+                passed.add(router)
+                answer = await self._nodes[router].transport.run(["ip", "-o", "route", "get", target])
+                interface = re.search(r"\bdev (\S+)", answer.output) if answer.status == 0 else None
+                router = self._addressing.far_ends.get((router, interface[1] if interface else ""), "")
+                if not router or router in passed:
+                    return False
+        return True

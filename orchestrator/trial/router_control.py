@@ -1,0 +1,153 @@
+"""Acts on one running router: its daemons through the family, its interfaces through the kernel."""
+
+import asyncio
+import re
+from collections.abc import Awaitable, Iterator, Sequence
+from contextlib import suppress
+from typing import TypeVar
+
+from orchestrator.backends import node_files
+from orchestrator.errors import ConfigRefused, ContactLost, HostTrouble
+from orchestrator.history.events import DaemonExited
+from orchestrator.observe.observer import GiveUp, Observer, TrialFailed
+from orchestrator.observe.transport import Completed
+from orchestrator.plan.router import RouterPlan
+from orchestrator.software.family import LabNode, family
+from orchestrator.software.installation import NODE_FOLDER
+
+T = TypeVar("T")
+
+ACTION_SECONDS = 120.0
+_LOG_BYTES = 4000
+_KILLED_BY_SIGNAL = 128
+_STATUS = node_files.STATUS_FOLDER
+_LIST_EXITS = (
+    f'cd {_STATUS} && for file in *.exit; do read -r status <"$file" && echo "${{file%.exit}} $status"; done'
+)
+_KILL_DAEMONS = f"""cd {_STATUS}
+for file in *.pid; do read -r pid <"$file"; kill -9 "$pid"; done
+for file in *.pid; do until [ -s "${{file%.pid}}.exit" ]; do sleep 0.01; done; done
+rm -f ./*.pid ./*.exit "$@"
+"""
+
+
+class RouterControl:
+    def __init__(self, node: LabNode, plan: RouterPlan, observer: Observer) -> None:
+        self.node = node
+        self.plan = plan
+        self.family = family(node.software.family)
+        self._observer = observer
+        self._started = self._stopping = False
+
+    async def prepare(self) -> None:
+        await self._must(["sh", f"{NODE_FOLDER}/{node_files.NETWORK_SCRIPT}"])
+        self._observer.watch_kernel(self.node.name, self.node.transport)
+
+    async def start(self) -> None:
+        node, observer = self.node, self._observer
+        self._stopping = False
+        done = await self._run(
+            ["sh", f"{NODE_FOLDER}/{node_files.START_SCRIPT}", f"{observer.recorder.clock.speed:g}"]
+        )
+        self._started = done.status != node_files.DAEMON_ENDED
+        if done.status == node_files.CONFIG_REFUSED:
+            await self._unless_crashed()
+            raise ConfigRefused(f"{node.name}: {node.software.name} refused a line:\n{done.output.strip()}")
+        if done.status != 0:
+            raise HostTrouble(f"{node.name}: {node.software.name} did not start:\n{done.output.strip()}")
+        reader = self.family.reader(node, self.plan, observer.scope, observer.addressing)
+        observer.watch_daemons(node.name, reader, self.report_exits)
+
+    async def take_away(self, new: RouterPlan) -> None:
+        """The first part of a step: links that go down, addresses that go, a router that stops."""
+        await self._ip(_removals(self.plan, new))
+        if self.plan.up and not new.up:
+            self._stopping = True
+            await self._observer.forget_daemons(self.node.name)
+            sockets = [daemon.socket for daemon in self.family.startup(self.plan, self.node.software).daemons]
+            await self._must(["sh", "-c", _KILL_DAEMONS, "sh", *sockets])
+
+    async def configure(self, new: RouterPlan, label: str) -> None:
+        """The second part. It comes before the additions, so that a route meets its final config."""
+        if self.plan.up and new.up:
+            await self._guarded(self.family.reconfigure(self.node, self.plan, new, label))
+        elif new.up:
+            for name, text in self.family.render(new, self.node.software).items():
+                (self.node.folder / name).rename(self.node.folder / f"before-{label}.{name}")
+                (self.node.folder / name).write_text(text, encoding="utf-8")
+            await self.start()
+
+    async def add(self, new: RouterPlan) -> None:
+        await self._ip(_additions(self.plan, new))
+        self.plan = new
+
+    async def command(self, lines: Sequence[str], label: str) -> None:
+        output = await self._guarded(self.family.command(self.node, lines))
+        with (self.node.folder / f"{label}.txt").open("a", encoding="utf-8") as transcript:
+            transcript.write("".join(f"> {line}\n" for line in lines) + output)
+
+    async def report_exits(self) -> None:
+        recorder, name, run = self._observer.recorder, self.node.name, self.node.transport.run
+        with suppress(ContactLost):
+            listing = "" if self._stopping else (await run(["sh", "-c", _LIST_EXITS])).output
+            for daemon, status in re.findall(r"^(\S+) (\d+)$", listing, re.MULTILINE):
+                # One that exits by itself before it is ready was installed or started wrongly.
+                if self._started or int(status) > _KILLED_BY_SIGNAL:
+                    log = await run(["tail", "-c", str(_LOG_BYTES), f"{NODE_FOLDER}/{daemon}.log"])
+                    if not any(
+                        (crash.router, crash.daemon) == (name, daemon) for crash in recorder.replay.crashes
+                    ):
+                        recorder.add(
+                            DaemonExited(recorder.clock.now(), name, daemon, int(status), log.output)
+                        )
+
+    async def _unless_crashed(self) -> None:
+        """A line that kills a daemon is a crash, not a refusal."""
+        await self.report_exits()
+        if self._observer.recorder.replay.crashes:
+            raise TrialFailed
+
+    async def _guarded(self, action: Awaitable[T]) -> T:
+        try:
+            async with asyncio.timeout(ACTION_SECONDS):
+                return await action
+        except TimeoutError:
+            raise GiveUp(f"{self.node.name} hangs: no answer in {ACTION_SECONDS:g} s") from None
+        except (ConfigRefused, ContactLost):
+            await self._unless_crashed()
+            raise
+
+    async def _ip(self, commands: Iterator[str]) -> None:
+        if batch := "".join(f"{command}\n" for command in commands):
+            await self._must(["ip", "-batch", "-"], batch)
+
+    async def _run(self, argv: Sequence[str], stdin: str = "") -> Completed:
+        return await self._guarded(self.node.transport.run(argv, stdin))
+
+    async def _must(self, argv: Sequence[str], stdin: str = "") -> None:
+        if (done := await self._run(argv, stdin)).status != 0:
+            raise HostTrouble(f"{self.node.name}: the kernel refused a change: {done.output.strip()}")
+
+
+def _removals(old: RouterPlan, new: RouterPlan) -> Iterator[str]:
+    for before, after in zip(old.interfaces, new.interfaces, strict=True):
+        if before.up and not after.up:
+            yield f"link set dev {after.name} down"
+    yield from _addresses("delete", old, new)
+
+
+def _additions(old: RouterPlan, new: RouterPlan) -> Iterator[str]:
+    for before, after in zip(old.interfaces, new.interfaces, strict=True):
+        if after.up and not before.up:
+            if 6 in new.ip_versions:  # a link-local address does not outlast its link
+                yield f"address replace {after.near.link_local}/64 dev {after.name}"
+            yield f"link set dev {after.name} up"
+    yield from _addresses("add", new, old)
+
+
+def _addresses(verb: str, having: RouterPlan, lacking: RouterPlan) -> Iterator[str]:
+    for stub, other in zip(having.stubs, lacking.stubs, strict=True):
+        kept = set(other.addresses)
+        yield from (
+            f"address {verb} {address} dev {stub.name}" for address in stub.addresses if address not in kept
+        )

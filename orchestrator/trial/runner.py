@@ -1,0 +1,222 @@
+"""Takes a lab through a schedule: start-up, each step, and the windows between them."""
+
+import asyncio
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from functools import reduce
+from operator import or_
+
+from orchestrator.backends.lab import OpenSocket
+from orchestrator.clock import windows
+from orchestrator.clock.speed import cores
+from orchestrator.errors import BadInput, ConfigRefused
+from orchestrator.history.events import (
+    Checkpoint,
+    Intent,
+    Noted,
+    Ready,
+    StepStarted,
+    StepTookEffect,
+)
+from orchestrator.observe.observer import Observer, for_each
+from orchestrator.observe.policy_rules import record_rules
+from orchestrator.plan import adjacencies
+from orchestrator.plan.describe import describe
+from orchestrator.plan.network import Network
+from orchestrator.plan.router import RouterPlan, plan_router
+from orchestrator.plan.schedules import Schedule
+from orchestrator.plan.state import after, initial_state
+from orchestrator.scenario.steps import Command, Step, single_steps
+from orchestrator.software.family import LabNode
+from orchestrator.trial.adjacency_rules import AdjacencyRules
+from orchestrator.trial.effects import awaited_effects
+from orchestrator.trial.layout import intent_of
+from orchestrator.trial.lockstep.rounds import Lockstep
+from orchestrator.trial.packet_checks import send_packets
+from orchestrator.trial.readiness import Readiness
+from orchestrator.trial.router_control import RouterControl
+
+_LAST_LOOK_REAL_SECONDS = 5.0
+_ONLY_ADD_ROUTES = ("originate", "static", "redistribute")
+
+
+class TrialRunner:
+    def __init__(
+        self,
+        network: Network,
+        nodes: Mapping[str, LabNode],
+        open_socket: OpenSocket,
+        observer: Observer,
+        lockstep: Lockstep,
+        progress: Callable[[str], None],
+    ) -> None:
+        self._network = network
+        self._nodes = nodes
+        self._open_socket = open_socket
+        self._observer = observer
+        self._lockstep = lockstep
+        self._progress = progress
+        self._recorder = observer.recorder
+        self._clock = observer.recorder.clock
+        self._state = self._unfailed = initial_state(network)
+        self._routers = {
+            name: RouterControl(node, plan_router(network, self._state, name), observer)
+            for name, node in nodes.items()
+        }
+        timers = reduce(or_, (r.family.timers(r.plan, r.node.software) for r in self._routers.values()))
+        journey, speed = lockstep.longest_journey, self._clock.speed
+        self._full = windows.for_a_verdict(max(timers.window + journey, network.scenario.window), speed)
+        self._brief = windows.between_steps(timers.short_window + journey, speed)
+        window = self._full.window
+        self._checks = 0
+        self._rules = AdjacencyRules(network, nodes, observer.addressing)
+        self._readiness = Readiness(observer, self._rules, window, self._brief.window)
+        if timers.reason and timers.window > network.scenario.window:
+            self._note(
+                "long-window", (), f"The window is {window:.0f} s, to outlast '{timers.reason.strip()}'."
+            )
+        for name, router in self._routers.items():
+            for warning in router.family.warnings(router.plan, router.node.software):
+                self._note("config-warning", (name,), warning)
+
+    def _note(self, kind: str, routers: tuple[str, ...], summary: str) -> None:
+        self._recorder.add(Noted(self._clock.now(), kind, routers, summary))
+        self._progress(summary)
+
+    async def run(self, schedule: Schedule, started: Callable[[], None] = lambda: None) -> None:
+        try:
+            await self.take_steps(schedule, started)
+            await self._checkpoint(final=True)
+        except Exception:
+            # A neighbour may miss a dead daemon before its own poller does, and a crash explains the rest.
+            with suppress(TimeoutError):
+                async with asyncio.timeout(_LAST_LOOK_REAL_SECONDS):
+                    await for_each(self._routers.values(), RouterControl.report_exits)
+            raise
+
+    async def take_steps(self, schedule: Schedule, started: Callable[[], None] = lambda: None) -> None:
+        """Starts the routers and takes the steps, with no wait after the last.
+
+        `started` is called when the daemons are running, which ends the costly part.
+        """
+        await self._start()
+        started()
+        self._progress("waiting for adjacencies")
+        await self._readiness.until_started(adjacencies.required(self._network, self._state))
+        self._recorder.add(Ready(self._clock.now(), self._intent()))
+        await self._lockstep.begin(self._nodes, self._observer)
+        unsettled: Step | None = None
+        for number, step in enumerate(schedule.steps, start=1):
+            if step.check:
+                await self._checkpoint(final=False)
+                unsettled = None
+                continue
+            if unsettled:
+                only_added = all(inner.kind in _ONLY_ADD_ROUTES for inner in single_steps([unsettled]))
+                await (self._observer.settle(self._brief) if only_added else self._settle_fully())
+            self._progress(f"step {number} of {len(schedule.steps)}: {describe(step)}")
+            if step.wait is None:
+                if number - 1 not in schedule.failures:
+                    self._unfailed = after(self._network, self._unfailed, step)
+                await self._take(step, f"step-{number}", number - 1 in schedule.permuted)
+            else:
+                await self._observer.pause(step.wait)
+                self._recorder.add(StepTookEffect(self._clock.now()))
+            unsettled = None if step.wait is not None else step
+
+    async def _start(self) -> None:
+        self._progress("starting the daemons")
+        await for_each(self._routers.values(), RouterControl.prepare)
+        await for_each(self._routers.values(), self._start_router, at_once=2 * cores())
+
+    async def _start_router(self, router: RouterControl) -> None:
+        with self._blaming("routers", router.node.name, "config"):
+            await router.start()
+
+    @contextmanager
+    def _blaming(self, *path: str) -> Iterator[None]:
+        try:
+            yield
+        except ConfigRefused as error:
+            raise ConfigRefused(f"{self._network.scenario.place(*path)}{error}") from None
+
+    async def _take(self, step: Step, label: str, permuted: bool) -> None:
+        replay = self._recorder.replay
+        commands = [inner.command for inner in single_steps([step]) if inner.command]
+        before, self._state = self._state, after(self._network, self._state, step)
+        self._rules.begin_step(step)
+        rewired = any(before.carries(cable) != self._state.carries(cable) for cable in self._network.cables)
+        candidates = (
+            name
+            for name, router in self._state.routers.items()
+            if rewired
+            or before.shut_sessions != self._state.shut_sessions
+            or router is not before.routers[name]
+        )
+        plans = ((self._routers[name], plan_router(self._network, self._state, name)) for name in candidates)
+        changes = [(router, plan) for router, plan in plans if plan != router.plan]
+
+        intent = self._intent()
+        # An optional one is waited for only where the step has just made it possible.
+        awaited = set(intent.required) - self._rules.optional.intersection(replay.intent.required)
+        self._recorder.add(StepStarted(self._clock.now(), describe(step), intent, permuted))
+        async with self._lockstep.one_round():
+            await for_each(changes, lambda change: change[0].take_away(change[1]), len(changes))
+            await for_each(changes, lambda change: self._configure(*change, label), len(changes))
+            async with asyncio.TaskGroup() as at_once:
+                for router, plan in changes:
+                    at_once.create_task(router.add(plan))
+                at_once.create_task(self._run_commands(commands, label))
+
+        def missing() -> Iterable[tuple[str, str]]:
+            return awaited_effects(self._network, self._state, step, replay)
+
+        await self._observer.refresh(router.node.name for router, _ in changes)
+        failure = f"'{describe(step)}' never took effect"
+        await self._readiness.until_none(missing, self._observer.refresh, failure)
+        await self._readiness.until_up(awaited, failure)
+        self._recorder.add(StepTookEffect(self._clock.now()))
+
+    async def _configure(self, router: RouterControl, plan: RouterPlan, label: str) -> None:
+        with self._blaming("steps"):
+            await router.configure(plan, label)
+
+    async def _run_commands(self, commands: list[Command], label: str) -> None:
+        async def run_at(name: str) -> None:
+            router = self._routers[name]
+            if not self._state.routers[name].up and self._unfailed.routers[name].up:
+                self._note("skipped-command", (name,), f"{name} ran no command while it had failed.")
+                return
+            if not self._state.routers[name].up:
+                place = self._network.scenario.place("steps")
+                raise BadInput(f"{place}{name} is down when it is to run a command")
+            for command in commands:
+                if command.at == name:
+                    with self._blaming("steps"):
+                        await router.command(command.lines[router.family.name], label)
+
+        await for_each(dict.fromkeys(command.at for command in commands), run_at, len(commands))
+
+    def _intent(self) -> Intent:
+        return self._rules.applied_to(intent_of(self._network, self._state, self._unfailed))
+
+    async def _settle_fully(self) -> float:
+        now = await self._observer.settle(self._full)
+        await self._rules.end_window(self._recorder.replay)
+        return now
+
+    async def _checkpoint(self, final: bool) -> None:
+        self._progress(f"watching for {self._full.window:.0f} s of quiet, or an oscillation")
+        self._checks += not final
+        now = await self._settle_fully()
+        checkpoint = Checkpoint(now, self._full, final, tuple(sorted(self._rules.no_path)))
+        self._recorder.add(checkpoint)
+        for routers, summary in self._rules.absences(self._recorder.replay):
+            when = "" if final else f"At check {self._checks}, "
+            self._recorder.add(Noted(now, "no-adjacency", routers, when + summary))
+        plans = (router.plan for router in self._routers.values())
+        with_raw_lines = (plan.name for plan in plans if plan.up and plan.has_raw_lines)
+        await for_each(
+            with_raw_lines, lambda name: record_rules(name, self._nodes[name].transport, self._recorder)
+        )
+        await send_packets(checkpoint, self._recorder, self._nodes, self._open_socket)
