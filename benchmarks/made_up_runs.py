@@ -10,7 +10,6 @@ from orchestrator.history import events as ev
 from orchestrator.history.routes import FibEntry, Hop, Route
 from orchestrator.history.store import HistoryWriter
 from orchestrator.plan.network import lay_out
-from orchestrator.plan.state import initial_state
 from orchestrator.results.manifest import Case, Manifest, PlannedTrial, write_manifest
 from orchestrator.scenario.model import Scenario
 from orchestrator.trial.layout import header_of, intent_of
@@ -61,7 +60,7 @@ def write_run(folder: Path, data: dict[str, Any], events: Iterable[ev.Event], tr
     """One step begins at 1 s. The trial ends 100 s after the last event, or with it if routes still move."""
     scenario = Scenario.model_validate(data)
     network = lay_out(scenario)
-    state = initial_state(network)
+    state = network.initial_state
     intent = replace(intent_of(network, state, state), required=())
     opening = [ev.Ready(0.5, intent), ev.StepStarted(1, "P appears", intent), ev.StepTookEffect(1)]
     story = [*opening, *events]

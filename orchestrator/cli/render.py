@@ -33,7 +33,6 @@ def render(
     from orchestrator.images.obtain import identify, obtain
     from orchestrator.plan.network import lay_out
     from orchestrator.plan.router import plan_router
-    from orchestrator.plan.state import after, initial_state
     from orchestrator.scenario.load import load_scenarios
     from orchestrator.software.family import family
     from orchestrator.sweep.support import software_by_router, why_unsupported
@@ -50,9 +49,9 @@ def render(
         raise FlaplabError(f"unsupported: {reason}")
     if chosen.lockstep:
         typer.echo("note: lockstep is no part of a config, so these routers run free", err=True)
-    state = initial_state(network)
+    state = network.initial_state
     for step in () if before_steps else chosen.steps:
-        state = after(network, state, step)
+        state = network.after(state, step)
     if out is None:
         for name, own in by_router.items():
             for text in family(own.family).render(plan_router(network, state, name), own).values():

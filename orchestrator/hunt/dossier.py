@@ -8,13 +8,13 @@ from typing import Any
 
 from orchestrator.hunt.disagreement import Disagreement
 from orchestrator.hunt.draw import PREFIX
-from orchestrator.plan.describe import describe
 from orchestrator.plan.network import Network, lay_out
 from orchestrator.plan.router import plan_router
 from orchestrator.plan.schedules import expand
-from orchestrator.plan.state import State, after, initial_state
 from orchestrator.scenario.expectation import Expectation
 from orchestrator.scenario.model import Scenario
+from orchestrator.scenario.state import State
+from orchestrator.scenario.steps.originate import Originate
 from orchestrator.software.family import family
 from orchestrator.software.installation import Software
 from orchestrator.theory.analysis import Analysis
@@ -38,7 +38,7 @@ class Catch:
 def write_dossier(catch: Catch) -> None:
     network = lay_out(catch.shrunk)
     if not catch.folder.exists():
-        write_lab(network, initial_state(network), dict.fromkeys(network.nodes, catch.software), catch.folder)
+        write_lab(network, network.initial_state, dict.fromkeys(network.nodes, catch.software), catch.folder)
     (catch.folder / "drawn.yaml").write_text(to_yaml(catch.drawn), "utf-8")
     (catch.folder / SCENARIO).write_text(to_yaml(_expecting_the_models(catch.shrunk)), "utf-8")
     (catch.folder / REPORT).write_text("\n\n".join(_report(catch, network)) + "\n", "utf-8")
@@ -86,7 +86,7 @@ def _report(catch: Catch, network: Network) -> Iterator[str]:
     )
     yield "\n".join(f"- {line}" for line in ends)
     yield "## Configs at the start"
-    state = initial_state(network)
+    state = network.initial_state
     for name in network.nodes:
         yield f"{name}, with loopback {network.nodes[name].loopbacks[4]}:"
         yield f"```\n{_config(catch, network, state, name).strip()}\n```"
@@ -95,9 +95,9 @@ def _report(catch: Catch, network: Network) -> Iterator[str]:
     schedules = expand(network).all
     schedule = next((one for one in schedules if one.order == found.order), schedules[0])
     for number, step in enumerate(schedule.steps, start=1):
-        address = f", by adding {network.host_addresses[PREFIX]} to a stub interface" * bool(step.originate)
-        yield f"{number}\\. {describe(step)}{address}."
-        before, state = state, after(network, state, step)
+        address = f", by adding {network.host_addresses[PREFIX]} to a stub interface"
+        yield f"{number}\\. {step.describe()}{address * isinstance(step, Originate)}."
+        before, state = state, network.after(state, step)
         for name in network.nodes:
             old, new = (_config(catch, network, moment, name).splitlines() for moment in (before, state))
             if changes := list(difflib.unified_diff(old, new, name, name, lineterm="")):

@@ -7,8 +7,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from orchestrator.scenario.coherence import KeyPath, incoherences
+from orchestrator.scenario.coherence import incoherences
 from orchestrator.scenario.model import Scenario
+from orchestrator.scenario.values import KeyPath
 
 _OPTIONAL = frozenset({"distance", "asn", "metric", "metric_type", "internal", "deterministic_med"})
 _NAMES = frozenset({"at", "via", "from", "to", "peers", "link_down", "session_down"})
@@ -125,7 +126,7 @@ def _mended(data: Data) -> Scenario | None:
         data["steps"] = [one for step in data.get("steps", ()) for one in _opened(step)]
         try:
             scenario = Scenario.model_validate(data)
-            fault = next(incoherences(scenario), None)
+            fault = next(iter(incoherences(scenario)), None)
         except (ValidationError, KeyError):
             return None
         if fault is None:

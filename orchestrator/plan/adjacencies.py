@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Iterator
 
 from orchestrator.plan.network import Cable, Network, Peering
-from orchestrator.plan.state import State
+from orchestrator.scenario.state import State
 from orchestrator.scenario.steps import Step, single_steps
+from orchestrator.scenario.steps.command import Command
 
 # A router, and a name that every family reports alike: "ospf eth1", "ripng eth2", "bgp 100.127.0.2".
 Adjacency = tuple[str, str]
 
 _IPV6_NAMES = {"ospf": "ospf6", "rip": "ripng"}
-_MOVE_PATHS = ("link_down", "link_up", "router_down", "router_up", "distance", "stop_redistribute")
 
 
 def igp_adjacency(protocol: str, version: int, interface: str) -> str:
@@ -32,15 +32,17 @@ def required(network: Network, state: State) -> set[Adjacency]:
         a, b = peering.routers
         return state.carries(peering.cable) if peering.cable else any(b in one.get(a, ()) for one in islands)
 
-    peerings = (peering for peering in network.peerings if not state.is_shut(peering) and has_a_path(peering))
+    peerings = (
+        peering for peering in network.peerings if not state.is_shut(peering.routers) and has_a_path(peering)
+    )
     return set(_ends(network, live, peerings))
 
 
 def disturbed(network: Network, step: Step) -> set[Adjacency]:
     """Those that the step may reset on the way, although they are required before and after it."""
     steps = list(single_steps([step]))
-    commanded = {inner.command.at for inner in steps if inner.command}
-    paths_move = any(inner.kind in _MOVE_PATHS for inner in steps)
+    commanded = {inner.at for inner in steps if isinstance(inner, Command)}
+    paths_move = any(inner.moves_paths for inner in steps)
     over_loopbacks = (peering for peering in network.peerings if paths_move and peering.cable is None)
     return at_routers(network, commanded) | set(_ends(network, (), over_loopbacks))
 

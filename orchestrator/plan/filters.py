@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from orchestrator.plan.network import LINK_ADDRESSES, Network
-from orchestrator.plan.state import Announcement, RouterState, redistribution_rules
 from orchestrator.scenario.routing import Policy, PolicyMatch, PolicySet, Redistribution
+from orchestrator.scenario.state import Announcement, RouterState, redistribution_rules
 from orchestrator.scenario.values import BGP, CONNECTED, LAB_ADDRESSES, Prefix
 
 LARGEST_RIP_TAG = 65535  # the field has 16 bits

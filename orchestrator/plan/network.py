@@ -15,8 +15,12 @@ from ipaddress import (
 
 from orchestrator.prefix_index import PrefixIndex
 from orchestrator.scenario.model import Scenario
-from orchestrator.scenario.steps import LinkChoice, Step, single_steps
+from orchestrator.scenario.routing import LinkChoice
+from orchestrator.scenario.state import State, initial_state
+from orchestrator.scenario.steps import Step, single_steps
+from orchestrator.scenario.steps.originate import Originate
 from orchestrator.scenario.values import Prefix
+from orchestrator.scenario.wiring import NumberedLink, Wiring
 
 Address = IPv4Address | IPv6Address
 InterfaceAddress = IPv4Interface | IPv6Interface
@@ -35,15 +39,8 @@ class Port:
 
 
 @dataclass(frozen=True)
-class Cable:
-    index: int
+class Cable(NumberedLink):
     ends: tuple[Port, Port]
-    instance: str | None
-    cost: int
-
-    @property
-    def routers(self) -> tuple[str, str]:
-        return self.ends[0].router, self.ends[1].router
 
     def seen_from(self, router: str) -> tuple[Port, Port]:
         """The near end, then the far end."""
@@ -76,16 +73,17 @@ class Node:
 @dataclass(frozen=True)
 class Network:
     scenario: Scenario
+    wiring: Wiring
     ip_versions: tuple[int, ...]
     nodes: dict[str, Node]
     cables: tuple[Cable, ...]
     peerings: tuple[Peering, ...]
 
+    def after(self, state: State, step: Step) -> State:
+        return step.after(state, self.wiring)
+
     def cables_between(self, link: LinkChoice) -> list[Cable]:
-        """Plain links first, since they belong to no protocol."""
-        cables = [cable for cable in self.nodes[link.a].cables if link.b in cable.routers]
-        chosen = [cable for cable in cables if link.instance in (None, cable.instance)]
-        return sorted(chosen, key=lambda cable: cable.instance is not None)
+        return [self.cables[one.index] for one in self.wiring.between(link)]
 
     def session_addresses(self, peering: Peering, router: str, version: int) -> tuple[Address, Address]:
         """The router's own address on a BGP session, then its peer's."""
@@ -106,16 +104,22 @@ class Network:
         }
 
     @cached_property
-    def single_steps(self) -> tuple[Step, ...]:
-        return tuple(single_steps(self.scenario.steps))
+    def initial_state(self) -> State:
+        return initial_state(self.wiring)
+
+    @cached_property
+    def steps_at(self) -> dict[str, list[Step]]:
+        """By router, the single steps whose `at` is that router alone."""
+        steps: dict[str, list[Step]] = {name: [] for name in self.nodes}
+        for step in single_steps(self.scenario.steps):
+            steps.get(getattr(step, "at", ""), []).append(step)
+        return steps
 
     @cached_property
     def fed_targets(self) -> frozenset[str]:
         """The instances, and bgp, into which some router ever puts a route."""
-        steps = self.single_steps
-        entries = (*self.scenario.redistribute, *(step.redistribute for step in steps if step.redistribute))
-        originated = (target for step in steps if step.originate for target in step.originate.into)
-        return frozenset((*originated, *(entry.into for entry in entries)))
+        originated = (target for step in self.scenario.steps_of(Originate) for target in step.into)
+        return frozenset((*originated, *(entry.into for entry in self.scenario.redistributions())))
 
     @cached_property
     def bgp_needs_loopbacks(self) -> bool:
@@ -124,34 +128,22 @@ class Network:
 
 def lay_out(scenario: Scenario) -> Network:
     versions: tuple[int, ...] = tuple(sorted({prefix.version for prefix in scenario.prefixes.values()}))
-    cables: list[Cable] = []
-    cables_at: dict[str, list[Cable]] = {name: [] for name in scenario.routers}
+    wiring = Wiring(scenario)
+    positions = {(r, link.index): n for r, own in wiring.links_at.items() for n, link in enumerate(own, 1)}
 
-    def connect(a: str, b: str, cost: int = 1, instance: str | None = None) -> Cable:
-        def port(router: str, host: int) -> Port:
-            addresses = {version: _link_address(version, len(cables), host) for version in versions}
-            link_local = IPv6Address("fe80::") + ((len(cables) + 1) << 16) + host
-            return Port(router, f"eth{len(cables_at[router]) + 1}", addresses, link_local)
+    def port(link: NumberedLink, host: int) -> Port:
+        router = link.routers[host - 1]
+        addresses = {version: _link_address(version, link.index, host) for version in versions}
+        link_local = IPv6Address("fe80::") + ((link.index + 1) << 16) + host
+        return Port(router, f"eth{positions[router, link.index]}", addresses, link_local)
 
-        cable = Cable(len(cables), (port(a, 1), port(b, 2)), instance, cost)
-        for collection in (cables, cables_at[a], cables_at[b]):
-            collection.append(cable)
-        return cable
-
-    for name, instance in scenario.instances.items():
-        for link in instance.links:
-            connect(*link, instance=name)
-    for link in scenario.links:
-        connect(*link)
-
+    cables = tuple(Cable(**vars(link), ends=(port(link, 1), port(link, 2))) for link in wiring.links)
     peerings: list[Peering] = []
     peerings_at: dict[str, list[Peering]] = {name: [] for name in scenario.routers}
     for session in scenario.bgp.sessions:
         a, b = session.ends
-        cable = None
-        if not scenario.over_loopbacks(a, b):
-            direct = [cable for cable in cables_at[a] if b in cable.routers]
-            cable = min(direct, key=lambda cable: cable.instance is not None) if direct else connect(a, b)
+        link = wiring.session_links[frozenset((a, b))]
+        cable = cables[link.index] if link else None
         peering = Peering((a, b), scenario.routers[a].asn != scenario.routers[b].asn, session.client, cable)
         for collection in (peerings, peerings_at[a], peerings_at[b]):
             collection.append(peering)
@@ -162,12 +154,12 @@ def lay_out(scenario: Scenario) -> Network:
             number,
             router.router_id or IPv4Address(LOOPBACKS[4][number]),
             {version: LOOPBACKS[version][number] for version in versions},
-            tuple(cables_at[name]),
+            tuple(cables[link.index] for link in wiring.links_at[name]),
             tuple(peerings_at[name]),
         )
         for number, (name, router) in enumerate(scenario.routers.items(), start=1)
     }
-    return Network(scenario, versions, nodes, tuple(cables), tuple(peerings))
+    return Network(scenario, wiring, versions, nodes, cables, tuple(peerings))
 
 
 def _link_address(version: int, link: int, host: int) -> InterfaceAddress:

@@ -6,9 +6,12 @@ from ipaddress import IPv4Address
 
 from orchestrator.plan.filters import Export, Filter, exports, policy_filter
 from orchestrator.plan.network import Address, InterfaceAddress, Network, Node, Peering, Port
-from orchestrator.plan.state import RouterState, State
-from orchestrator.scenario.routing import BgpOptions
-from orchestrator.scenario.steps import LinkChoice
+from orchestrator.scenario.routing import BgpOptions, LinkChoice
+from orchestrator.scenario.state import RouterState, State
+from orchestrator.scenario.steps.command import Command
+from orchestrator.scenario.steps.distance import DistanceChange
+from orchestrator.scenario.steps.originate import Originate
+from orchestrator.scenario.steps.static import Static
 from orchestrator.scenario.values import BGP, Prefix
 
 EXTERNAL_STUB = "stub0"
@@ -142,7 +145,7 @@ def plan_router(network: Network, state: State, name: str) -> RouterPlan:
     stubs = tuple(_stubs(network, name, router))
     processes = tuple(_processes(network, router, interfaces, stubs))
     loopback_into = [p.instance for p in processes if p.protocol == "ospf" and not p.has_loopback]
-    steps = network.single_steps
+    steps = network.steps_at[name]
     return RouterPlan(
         name=name,
         number=node.number,
@@ -155,16 +158,16 @@ def plan_router(network: Network, state: State, name: str) -> RouterPlan:
         processes=processes,
         bgp=_speaker(network, state, node) if node.peerings else None,
         statics=tuple(_statics(network, name, router)),
-        will_have_statics=any(step.static and step.static.at == name for step in steps),
+        will_have_statics=any(isinstance(step, Static) for step in steps),
         exports=tuple(exports(network, name, router, loopback_into if network.bgp_needs_loopbacks else [])),
         raw_config=network.scenario.routers[name].config,
-        raw_commands=tuple(step.command.lines for step in steps if step.command and step.command.at == name),
+        raw_commands=tuple(step.lines for step in steps if isinstance(step, Command)),
     )
 
 
 def _stubs(network: Network, name: str, router: RouterState) -> Iterator[Stub]:
     """Every stub that any step will need exists from the start, so that no step restarts a protocol."""
-    originations = [s.originate for s in network.single_steps if s.originate and s.originate.at == name]
+    originations = [step for step in network.steps_at[name] if isinstance(step, Originate)]
     if not originations:
         return
     internal = {key for key, announcement in router.announcements.items() if announcement.internal}
@@ -182,7 +185,6 @@ def _processes(
     network: Network, router: RouterState, interfaces: tuple[Interface, ...], stubs: tuple[Stub, ...]
 ) -> Iterator[Process]:
     protocols_seen: set[str] = set()
-    changed = {(step.distance.at, step.distance.of) for step in network.single_steps if step.distance}
     for number, (name, instance) in enumerate(network.scenario.instances.items(), start=1):
         if own := tuple(interface for interface in interfaces if interface.instance == name):
             yield Process(
@@ -190,7 +192,7 @@ def _processes(
                 protocol=instance.protocol,
                 number=number,
                 distance=router.distances[name],
-                distance_will_change=(own[0].near.router, name) in changed,
+                distance_will_change=_distance_will_change(network, own[0].near.router, name),
                 distance_from_tag=instance.distance_from_tag,
                 interfaces=own,
                 stub=next((stub for stub in stubs if stub.instance == name), None),
@@ -200,12 +202,15 @@ def _processes(
             protocols_seen.add(instance.protocol)
 
 
+def _distance_will_change(network: Network, router: str, source: str) -> bool:
+    return any(isinstance(step, DistanceChange) and step.of == source for step in network.steps_at[router])
+
+
 def _speaker(network: Network, state: State, node: Node) -> Speaker:
     spec, router = network.scenario.routers[node.name], state.routers[node.name]
     neighbors = (_neighbor(network, state, node, p, v) for p in node.peerings for v in network.ip_versions)
     distances = router.bgp_distance(external=True), router.bgp_distance(external=False)
-    changes = (step.distance for step in network.single_steps if step.distance)
-    will_change = any((change.at, change.of) == (node.name, BGP) for change in changes)
+    will_change = _distance_will_change(network, node.name, BGP)
     return Speaker(
         spec.asn, spec.cluster_id, *distances, network.scenario.bgp.options, tuple(neighbors), will_change
     )
@@ -226,7 +231,7 @@ def _neighbor(network: Network, state: State, node: Node, peering: Peering, vers
         external=peering.external,
         over_loopbacks=peering.cable is None,
         is_client=peering.client == peer,
-        shut=state.is_shut(peering),
+        shut=state.is_shut(peering.routers),
         allow_own_as=next((policy.allow_own_as for policy in inbound if policy.allow_own_as), 0),
         inbound=policy_filter(network, inbound, f"from-{peer}", version, scenario.routers[peer].asn),
         outbound=policy_filter(network, outbound, f"to-{peer}", version, scenario.routers[node.name].asn),

@@ -7,10 +7,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from orchestrator.errors import BadInput
-from orchestrator.plan.describe import describe
 from orchestrator.plan.network import Network
 from orchestrator.scenario import limits
-from orchestrator.scenario.steps import EachFailure, LinkChoice, Step
+from orchestrator.scenario.routing import LinkChoice
+from orchestrator.scenario.steps import AnyOrder, Step
+from orchestrator.scenario.steps.each_failure import EachFailure
+from orchestrator.scenario.steps.link import LinkDown
+from orchestrator.scenario.steps.router import RouterDown
 
 
 @dataclass(frozen=True)
@@ -31,10 +34,10 @@ class Schedules:
 
 def expand(network: Network) -> Schedules:
     scenario = network.scenario
-    sizes = [len(step.any_order) for step in scenario.steps if step.any_order]
+    sizes = [len(step.root) for step in scenario.steps if isinstance(step, AnyOrder)]
     possible = math.prod(math.factorial(size) for size in sizes)
     orders = _choose_orders(sizes, possible, scenario.max_orders, scenario.seed)
-    failures = [list(_failures(network, step.each_failure)) for step in scenario.steps if step.each_failure]
+    failures = [list(_failures(network, step)) for step in scenario.steps_of(EachFailure)]
     if not 0 < (count := len(orders) * math.prod(map(len, failures))) <= limits.TRIALS:
         raise BadInput(f"{scenario.place('steps')}these steps make {count} trials, not 1 to {limits.TRIALS}")
     schedules = (
@@ -66,8 +69,8 @@ def _failures(network: Network, scope: EachFailure) -> Iterator[Step]:
         links += [LinkChoice(*cable.routers, cable.instance) for cable in network.cables]
     if scope.of in ("routers", "all"):
         routers += network.nodes
-    yield from (Step(link_down=link) for link in dict.fromkeys(links))
-    yield from (Step(router_down=name) for name in dict.fromkeys(routers) if name not in scope.spare)
+    yield from (LinkDown(link) for link in dict.fromkeys(links))
+    yield from (RouterDown(name) for name in dict.fromkeys(routers) if name not in scope.spare)
 
 
 def _schedule(written: tuple[Step, ...], order: Order, broken: tuple[Step, ...]) -> Schedule:
@@ -77,21 +80,21 @@ def _schedule(written: tuple[Step, ...], order: Order, broken: tuple[Step, ...])
     permuted: list[int] = []
     failed: list[int] = []
     for step in written:
-        if step.any_order:
-            permutation, words = next(permutations), _told_apart(step.any_order)
+        if isinstance(step, AnyOrder):
+            permutation, words = next(permutations), _told_apart(step.root)
             permuted += range(len(steps), len(steps) + len(permutation))
-            steps += (step.any_order[index] for index in permutation)
+            steps += (step.root[index] for index in permutation)
             order_words += (words[index] for index in permutation)
-        elif step.each_failure:
+        elif isinstance(step, EachFailure):
             failed.append(len(steps))
             steps.append(next(failures))
         else:
             steps.append(step)
-    failure = " and ".join(map(describe, broken))
+    failure = " and ".join(step.describe() for step in broken)
     return Schedule(tuple(steps), tuple(order_words), failure, tuple(permuted), tuple(failed))
 
 
 def _told_apart(steps: tuple[Step, ...]) -> list[str]:
     """Orders are compared by these words, so two steps that read alike get their numbers."""
-    words = [describe(step) for step in steps]
+    words = [step.describe() for step in steps]
     return [f"{text} (no. {n})" if words.count(text) > 1 else text for n, text in enumerate(words, start=1)]

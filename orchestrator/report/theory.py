@@ -62,7 +62,7 @@ def _body(verdict: Verdict, replays: Mapping[str, Sequence[Frame]]) -> Iterator[
     for asn, found in verdict.by_asn.items():
         yield plain(f"\niBGP in AS {asn}", "bold")
         yield _indented(_properties(found, gap=False))
-    expects = analysis.scenario.expect or any(step.check for step in analysis.scenario.steps)
+    expects = analysis.scenario.expect or analysis.scenario.checks()
     if verdict.reasons and (expects or verdict.status == UNKNOWN):
         yield plain("\n" + "\n".join(verdict.reasons[:_MOST_PREFIXES]), STATUS_STYLES[verdict.status])
     elif verdict.status == PASS and analysis.scenario.expect:

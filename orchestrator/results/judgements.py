@@ -63,7 +63,7 @@ class SavedTrials:
 
     def _judge_anew(self, folder: Path) -> Judgement:
         judgement = judge_trial(folder)
-        checks = (step.check for step in self._case.scenario.steps if step.check)
+        checks = self._case.scenario.checks()
         for number, (check, moment) in enumerate(zip(checks, judgement.checks, strict=False)):
             answers = (answer for own in check.values() for answer in (own, *own.software.values()))
             if any("transient-loop" in one.notes for answer in answers for one in (answer, *answer.one_of)):

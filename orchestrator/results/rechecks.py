@@ -12,6 +12,8 @@ from orchestrator.detect.order import Attempt, find_order_dependence
 from orchestrator.results.expectations import Moment, answers_of
 from orchestrator.results.manifest import Case
 from orchestrator.scenario.matching import ORDER_DEPENDENT
+from orchestrator.scenario.steps import AnyOrder
+from orchestrator.scenario.steps.check import Check
 
 FOLDER = "again-"  # and a number, inside the folder of the first trial of the order
 _MOST_IN_DOUBT = 2  # further runs of one order that are replaced because they were inconclusive
@@ -108,7 +110,7 @@ def _subjects(case: Case, runs: Numbered) -> Iterator[tuple[Checkpoint, tuple[st
         return
     yield from ((None, subject) for subject in attempts_by_prefix(case, runs))
     scenario = case.scenario
-    for checkpoint, check in enumerate(step.check for step in scenario.steps if step.check):
+    for checkpoint, check in enumerate(scenario.checks()):
         prefixes = [
             str(scenario.prefixes[name])
             for name, answer in answers_of(case, check).items()
@@ -119,8 +121,8 @@ def _subjects(case: Case, runs: Numbered) -> Iterator[tuple[Checkpoint, tuple[st
 
 
 def _checks_before_orders(case: Case) -> int:
-    steps = takewhile(lambda step: not step.any_order, case.scenario.steps)
-    return sum(bool(step.check) for step in steps)
+    steps = takewhile(lambda step: not isinstance(step, AnyOrder), case.scenario.steps)
+    return sum(isinstance(step, Check) for step in steps)
 
 
 def _is_inconclusive(judgement: Judgement) -> bool:

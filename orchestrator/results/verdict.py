@@ -85,9 +85,7 @@ def _conclude(folder: Path, case: Case, judgements: Sequence[Judgement], recheck
         version=case.version,
         router_software=case.router_software,
         backend=case.backend,
-        expectations=any(
-            answers_of(case, one or {}) for one in (scenario.expect, *(s.check for s in scenario.steps))
-        ),
+        expectations=any(answers_of(case, one) for one in (scenario.expect, *scenario.checks())),
         prefix_names={str(prefix): name for name, prefix in scenario.prefixes.items()},
         orders=case.orders,
         trials=tuple(map(partial(_trial_result, folder), case.trials, judgements)),
@@ -121,7 +119,7 @@ def _outcome(case: Case, judgements: Sequence[Judgement], rechecks: Rechecks) ->
     scenario, final = case.scenario, _standing(case, numbered, rechecks, None)
     missed = list(unmet(case, scenario.expect, final))
     left_out = list(unchecked(case, scenario.expect, final.findings))
-    for number, check in enumerate(step.check for step in scenario.steps if step.check):
+    for number, check in enumerate(scenario.checks()):
         label, standing = f"check {number + 1}", _standing(case, numbered, rechecks, number)
         left_out += unchecked(case, check, standing.findings, label)
         missed += (

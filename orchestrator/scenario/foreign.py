@@ -7,13 +7,14 @@ import re
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from pathlib import Path
+from typing import get_args
 
 import yaml
 
 from orchestrator.scenario import limits
 from orchestrator.scenario.document import Loader
 from orchestrator.scenario.model import Scenario
-from orchestrator.scenario.steps import Step
+from orchestrator.scenario.steps import AnyStep
 
 _ONLY_OURS = ("prefixes", "routers", "expect", "variants")
 _ANYONES = ("name", "title", "about", "source")
@@ -24,6 +25,7 @@ _THEIRS = {
     *("hosts", "tasks", "roles", "nodes", "topology", "openapi", "swagger", "site_name", "repos"),
     "Resources",
 }
+_ACTIONS = [step.kind for step in get_args(AnyStep)]
 _THEIR_ACTIONS = {"args", "image", "script", "task", "uses"}
 _NO_KEY = "it has none of a scenario's keys"
 _INVENTORY = {"name", "ssh_config", "routers"}
@@ -66,7 +68,7 @@ def _judge_keys(leaves: list[_Leaf]) -> str:
         has_destinations = "ssh_config" in outermost or any(len(keys) == 2 for keys in with_a_word)
         return "it is an inventory for 'flaplab watch'" if has_destinations else ""
     actions = {keys[1] for keys, _ in leaves if len(keys) == 2 and keys[0] == "steps"}
-    if _like(outermost, _ONLY_OURS) or _like(actions, Step.model_fields) or outermost <= {*_ANYONES}:
+    if _like(outermost, _ONLY_OURS) or _like(actions, _ACTIONS) or outermost <= {*_ANYONES}:
         return ""
     extends_a_file = _like((keys[0] for keys in with_a_word if len(keys) == 1), ["extends"])
     if extends_a_file and "rules" not in outermost:  # linters extend files too

@@ -8,11 +8,12 @@ from importlib.metadata import entry_points
 from itertools import combinations
 from typing import Any
 
-from orchestrator.scenario.coherence import Faults, KeyPath
 from orchestrator.scenario.document import Table, locate
 from orchestrator.scenario.expectation import Expectation, Outcomes
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.selectors import Selector
+from orchestrator.scenario.steps.check import Check
+from orchestrator.scenario.values import Faults, KeyPath
 
 _ALIKE = 0.65  # ffr is that close to frr, and freertr is not
 
@@ -90,7 +91,7 @@ def warn(scenario: Scenario, path: KeyPath, cause: str) -> None:
 def expectations_in(scenario: Scenario) -> Iterator[tuple[KeyPath, Expectation]]:
     yield from ((("expect", name), expectation) for name, expectation in scenario.expect.items())
     for index, step in enumerate(scenario.steps):
-        for name, expectation in (step.check or {}).items():
+        for name, expectation in step.root.items() if isinstance(step, Check) else ():
             yield ("steps", index, "check", name), expectation
 
 

@@ -1,6 +1,6 @@
 """A scenario after `extends`, variants and parameters have been resolved."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr
 
@@ -8,7 +8,9 @@ from orchestrator.scenario import limits
 from orchestrator.scenario.expectation import Claim, Expectation
 from orchestrator.scenario.origin import Origin
 from orchestrator.scenario.routing import DEFAULT_DISTANCE, Bgp, Instance, LinkEntry, Redistribution, Router
-from orchestrator.scenario.steps import Step
+from orchestrator.scenario.steps import Step, single_steps
+from orchestrator.scenario.steps.check import Check
+from orchestrator.scenario.steps.redistribute import Redistribute
 from orchestrator.scenario.values import (
     BGP,
     CONNECTED,
@@ -26,6 +28,7 @@ from orchestrator.scenario.values import (
 )
 
 BASE = "base"
+S = TypeVar("S")
 
 
 def full_name(scenario: str, variant: str) -> str:
@@ -98,6 +101,17 @@ class Scenario(Model):
         return self.routers[a].asn == self.routers[b].asn and any(
             a in instance.routers and b in instance.routers for instance in self.instances.values()
         )
+
+    def steps_of(self, kind: type[S]) -> list[S]:
+        """In written order, those inside `together` and `any_order` too."""
+        return [step for step in single_steps(self.steps) if isinstance(step, kind)]
+
+    def checks(self) -> list[dict[str, Expectation]]:
+        return [step.root for step in self.steps_of(Check)]
+
+    def redistributions(self) -> list[Redistribution]:
+        """Those that stand from the start, and those that steps add."""
+        return [*self.redistribute, *self.steps_of(Redistribute)]
 
     def to_data(self) -> dict[str, Any]:
         """Plain data that reads back as an equal scenario."""

@@ -14,6 +14,7 @@ from orchestrator.scenario.values import (
     Cost,
     Distance,
     FamilyName,
+    InstanceName,
     Metric,
     MetricType,
     Model,
@@ -41,6 +42,7 @@ DEFAULT_DISTANCE = {
     "rip": 120,
     "ibgp": 200,
 }
+RIP_INFINITY = 16
 _MOST_PREPENDS = 16
 
 
@@ -61,6 +63,15 @@ class Link(NamedTuple):
     cost: Cost = 1
 
 
+class LinkChoice(NamedTuple):
+    """Every link between two routers, or only their link in one instance."""
+
+    a: RouterName
+    b: RouterName
+    instance: InstanceName | None = None
+
+
+LinkChoiceEntry = Annotated[LinkChoice, link_shape("two routers, such as [A, B] or [A, B, INSTANCE]", 3)]
 LinkEntry = Annotated[Link, link_shape("a link such as [A, B], or [A, B, COST]", 3)]
 Pair = Annotated[tuple[RouterName, RouterName], link_shape("two routers, such as [A, B]", 2)]
 DottedId = Annotated[

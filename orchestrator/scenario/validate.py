@@ -1,17 +1,15 @@
 """Turns a resolved document into a Scenario, or into problems with their places."""
 
-from collections.abc import Iterable
-
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from orchestrator.errors import nearest
-from orchestrator.scenario.coherence import KeyPath, incoherences
+from orchestrator.scenario.coherence import incoherences
 from orchestrator.scenario.document import Problem, Table, locate
 from orchestrator.scenario.idle import idle_expectations, keys_without_value, warn_of_idle_selectors
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.origin import Origin
-from orchestrator.scenario.values import Vocabulary
+from orchestrator.scenario.values import Faults, Vocabulary
 
 # Resolved before validation, but still worth suggesting for a misspelt key.
 FILE_KEYS = ("extends", "variants", "parameters", "abstract")
@@ -60,7 +58,7 @@ def validate(document: Table, problems: list[Problem]) -> Scenario | None:
     return scenario
 
 
-def _placed(document: Table, faults: Iterable[tuple[KeyPath, str]]) -> list[Problem]:
+def _placed(document: Table, faults: Faults) -> list[Problem]:
     return [Problem(locate(document, path)[0], cause) for path, cause in faults]
 
 

@@ -1,7 +1,7 @@
 """The small value types of the scenario language, each with its own error message."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from typing import Annotated, Any, Literal, TypeVar
@@ -22,6 +22,8 @@ from orchestrator.errors import nearest
 from orchestrator.scenario import limits
 
 Prefix = IPv4Network | IPv6Network
+KeyPath = tuple[str | int, ...]
+Faults = Iterable[tuple[KeyPath, str]]
 
 BGP, STATIC, CONNECTED = "bgp", "static", "connected"
 

@@ -10,6 +10,7 @@ from orchestrator.plan.schedules import Schedule
 from orchestrator.results.folders import TRIALS, claim_run_folder
 from orchestrator.results.judgements import judge_trial
 from orchestrator.scenario.model import Scenario
+from orchestrator.scenario.steps.check import Check
 from orchestrator.sweep.cases import plan_jobs
 from orchestrator.trial.lifecycle import Trial, run_trial
 
@@ -30,7 +31,9 @@ def bring_up(
     if job.case.unsupported:
         raise FlaplabError(f"unsupported: {job.case.unsupported}")
     folder = claim_run_folder(out, scenario.name) / TRIALS / "up"
-    schedule = Schedule(() if before_steps else tuple(s for s in job.schedules[0].steps if not s.check))
+    schedule = Schedule(
+        () if before_steps else tuple(s for s in job.schedules[0].steps if not isinstance(s, Check))
+    )
     trial = Trial(scenario, schedule, job.software, backend_name, speed, folder, keep=True, judged=False)
     run_trial(trial, progress)
     judgement, labs = judge_trial(folder), kept_under(folder)

@@ -7,11 +7,12 @@ from orchestrator.phrases import listed
 from orchestrator.plan.network import Network
 from orchestrator.plan.router import RouterPlan, plan_router
 from orchestrator.plan.schedules import expand
-from orchestrator.plan.state import State, after, initial_state
 from orchestrator.scenario.idle import expectations_in, warn
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.selectors import Selector
-from orchestrator.scenario.steps import Step, single_steps
+from orchestrator.scenario.state import State
+from orchestrator.scenario.steps import AnyOrder, Step, single_steps
+from orchestrator.scenario.steps.command import Command
 from orchestrator.software.family import family, family_names
 from orchestrator.software.installation import Software, version_numbers
 from orchestrator.software.support import reasons_against
@@ -37,7 +38,7 @@ def _check_family_names(scenario: Scenario) -> None:
     raw: list[tuple[tuple[str | int, ...], Iterable[str]]]
     raw = [(("routers", name, "config"), router.config) for name, router in scenario.routers.items()]
     for index, step in enumerate(scenario.steps):
-        raw += [(("steps", index), inner.command.lines) for inner in single_steps([step]) if inner.command]
+        raw += [(("steps", index), one.lines) for one in single_steps([step]) if isinstance(one, Command)]
     for path, names in raw:
         if (first := next(iter(names), None)) and set(family_names()).isdisjoint(names):
             hint = nearest(first, family_names())
@@ -69,13 +70,13 @@ def why_unsupported(network: Network, software: dict[str, Software]) -> str:
 
 
 def _plans(network: Network) -> Iterator[RouterPlan]:
-    start = initial_state(network)
+    start = network.initial_state
     yield from (plan_router(network, start, name) for name in network.nodes)
     seen = set()
     for before, state in _transitions(network, start):
         for name in _touched(network, before, state):
             node = network.nodes[name]
-            links = (*map(state.carries, node.cables), *map(state.is_shut, node.peerings))
+            links = (*map(state.carries, node.cables), *(state.is_shut(p.routers) for p in node.peerings))
             if (key := (name, repr(state.routers[name]), links)) not in seen:
                 seen.add(key)
                 yield plan_router(network, state, name)
@@ -93,14 +94,14 @@ def _transitions(network: Network, start: State) -> Iterator[tuple[State, State]
         for number, step in enumerate(_one_by_one(trial)):
             if number >= len(taken) or taken[number] is not step:
                 taken[number:] = [step]
-                states[number + 1 :] = [after(network, states[number], step)]
+                states[number + 1 :] = [network.after(states[number], step)]
                 yield states[number], states[number + 1]
 
 
 def _one_by_one(steps: Iterable[Step]) -> Iterator[Step]:
     """The parts of `together` take effect as one, so no router is ever configured with only some."""
     for step in steps:
-        yield from step.any_order or (step,)
+        yield from step.root if isinstance(step, AnyOrder) else (step,)
 
 
 def _touched(network: Network, before: State, state: State) -> list[str]:

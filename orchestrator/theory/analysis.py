@@ -6,10 +6,11 @@ from functools import cached_property
 
 from orchestrator.errors import BadInput, nearest
 from orchestrator.plan.network import lay_out
-from orchestrator.plan.state import State
 from orchestrator.prefix_index import PrefixIndex
 from orchestrator.scenario.expectation import Expectation
 from orchestrator.scenario.model import Scenario
+from orchestrator.scenario.state import State
+from orchestrator.scenario.steps.check import Check
 from orchestrator.scenario.values import BGP, STATIC
 from orchestrator.theory import selection
 from orchestrator.theory.budget import DEFAULT_BUDGET
@@ -79,7 +80,7 @@ class Analysis:
         other = copy.copy(self)
         other.prospects, other.stored_prospects = self.prospects, self.stored_prospects
         other.not_covered = self.not_covered
-        steps = tuple(step for step in self.scenario.steps if not step.check)
+        steps = tuple(step for step in self.scenario.steps if not isinstance(step, Check))
         other.scenario = self.scenario.model_copy(update={"expect": expect, "steps": steps})
         return other
 
@@ -87,9 +88,9 @@ class Analysis:
         """What each `check` expects, and the analysis of the steps before it."""
         steps = self.scenario.steps
         for index, step in enumerate(steps):
-            if step.check:
+            if isinstance(step, Check):
                 so_far = self.scenario.model_copy(update={"steps": steps[:index]})
-                yield step.check, Analysis(so_far, self.budget)
+                yield step.root, Analysis(so_far, self.budget)
 
     def gaps(self, prefix: str) -> list[str]:
         """What puts one prefix beyond the models, so that they can name no cause for what it does."""

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from orchestrator.scenario.model import Scenario
-from orchestrator.scenario.steps import single_steps
 
 NO_EXPORT, NO_ADVERTISE, NO_EXPORT_SUBCONFED = "no-export", "no-advertise", "no-export-subconfed"
 _FOLLOWED = {"65535:65281": NO_EXPORT, "65535:65282": NO_ADVERTISE, "65535:65283": NO_EXPORT_SUBCONFED}
@@ -32,9 +31,8 @@ def holding_back(communities: frozenset[str], external: bool) -> str | None:
 
 
 def beyond_the_models(scenario: Scenario) -> Iterator[str]:
-    later = (step.redistribute for step in single_steps(scenario.steps) if step.redistribute)
     added = {community for policy in scenario.bgp.policies for community in policy.set.community}
-    added.update(community for entry in (*scenario.redistribute, *later) for community in entry.set.community)
+    added.update(community for entry in scenario.redistributions() for community in entry.set.community)
     for number, name in _UP_TO_THE_DAEMON.items():
         if number in added:
             yield f"the community {name} ({number}), on which daemons differ"

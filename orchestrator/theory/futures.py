@@ -6,10 +6,12 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from orchestrator.plan.describe import describe
 from orchestrator.plan.network import Network
-from orchestrator.plan.state import after, initial_state
 from orchestrator.scenario.steps import Step
+from orchestrator.scenario.steps.base import PrefixStep
+from orchestrator.scenario.steps.check import Check
+from orchestrator.scenario.steps.command import Command
+from orchestrator.scenario.steps.wait import Wait
 from orchestrator.scenario.values import BGP
 from orchestrator.theory import narrowing
 from orchestrator.theory.budget import Budget, OverBudget
@@ -45,12 +47,12 @@ class Underlays:
     def __init__(self, network: Network) -> None:
         self.network = network
         self._after: dict[tuple[int, int], tuple[Underlay, Step]] = {}
-        self.first = Underlay(network, initial_state(network))
+        self.first = Underlay(network, network.initial_state)
 
     def after(self, underlay: Underlay, step: Step) -> Underlay:
         key = id(underlay), id(step)
         if key not in self._after:
-            state = after(self.network, underlay.state, step)
+            state = self.network.after(underlay.state, step)
             self._after[key] = underlay if state is underlay.state else underlay.at(state), step
         return self._after[key][0]
 
@@ -69,10 +71,9 @@ class Forecast:
         futures, underlay = self._first, self._underlays.first
         for step in steps:
             underlay = self._underlays.after(underlay, step)
-            action = step.originate or step.withdraw or step.static
-            if action and self._cast.prefix not in action.prefix:
+            if isinstance(step, PrefixStep) and self._cast.prefix not in step.prefix:
                 continue
-            if step.wait is None and not (step.check or step.command):
+            if not isinstance(step, Wait | Check | Command):
                 if id(underlay) not in self._known:
                     self._known[id(underlay)] = self._next(futures, step, Phase(self._cast, underlay))
                 futures = self._known[id(underlay)]
@@ -84,7 +85,7 @@ class Forecast:
         starts = list(trails)
 
         def futures(endings: list[Ending], complete: bool) -> Futures:
-            told = tuple((end, (*trails[end.start], Leg(describe(step), end.lead_in))) for end in endings)
+            told = tuple((end, (*trails[end.start], Leg(step.describe(), end.lead_in))) for end in endings)
             return Futures(phase, told, complete)
 
         if not starts:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from operator import itemgetter
 
 from orchestrator.plan.network import Network
-from orchestrator.scenario.steps import single_steps
+from orchestrator.scenario.steps.originate import Originate
+from orchestrator.scenario.steps.static import Static
 from orchestrator.scenario.values import BGP, STATIC
 from orchestrator.theory.bgp import Speakers
 from orchestrator.theory.router import ModelRouter
@@ -26,16 +27,12 @@ class Cast:
     def __post_init__(self) -> None:
         self._numbers = {SILENCE: 0}
         scenario = self.network.scenario
-        steps = list(single_steps(scenario.steps))
-        self.carriers: set[str] = set()  # the instances, and bgp, that can ever hold the prefix
-        self.static_at: set[str] = set()
-        for step in steps:
-            if step.originate and self.prefix in step.originate.prefix:
-                self.carriers.update(step.originate.into)
-            if step.static and self.prefix in step.static.prefix:
-                self.static_at.add(step.static.at)
-        for entry in (*scenario.redistribute, *(step.redistribute for step in steps)):
-            if entry and (entry.deny or self.prefix in (entry.match.prefix or (self.prefix,))):
+        originations = (step for step in scenario.steps_of(Originate) if self.prefix in step.prefix)
+        # The instances, and bgp, that can ever hold the prefix.
+        self.carriers = {target for step in originations for target in step.into}
+        self.static_at = {step.at for step in scenario.steps_of(Static) if self.prefix in step.prefix}
+        for entry in scenario.redistributions():
+            if entry.deny or self.prefix in (entry.match.prefix or (self.prefix,)):
                 self.carriers.add(entry.into)
 
     def number(self, voice: Voice) -> int:

@@ -9,7 +9,8 @@ from orchestrator.plan.network import Network
 from orchestrator.plan.schedules import Schedule, expand
 from orchestrator.prefix_index import PrefixIndex
 from orchestrator.scenario.model import Scenario
-from orchestrator.scenario.steps import single_steps
+from orchestrator.scenario.steps.base import PrefixStep
+from orchestrator.scenario.steps.command import Command
 from orchestrator.scenario.values import BGP
 from orchestrator.theory.budget import DEFAULT_BUDGET
 from orchestrator.theory.communities import beyond_the_models
@@ -156,13 +157,9 @@ def _failure(schedule: Schedule, underlays: Underlays, forecasts: list[Forecast]
 
 def stand_ins(scenario: Scenario) -> dict[str, str]:
     """For each prefix, the first one that every step, policy and filter names along with it."""
-    lists = [entry.match.prefix for entry in scenario.redistribute]
+    lists = [entry.match.prefix for entry in scenario.redistributions()]
     lists += [policy.match.prefix for policy in scenario.bgp.policies]
-    for step in single_steps(scenario.steps):
-        if action := step.originate or step.withdraw or step.static:
-            lists.append(action.prefix)
-        elif step.redistribute:
-            lists.append(step.redistribute.match.prefix)
+    lists += [step.prefix for step in scenario.steps_of(PrefixStep)]
     mentions: dict[str, list[int]] = {name: [] for name in scenario.prefixes}
     for index, named in enumerate(lists):
         for name in named:
@@ -174,7 +171,7 @@ def stand_ins(scenario: Scenario) -> dict[str, str]:
 def raw_lines(scenario: Scenario) -> list[str]:
     """Where the scenario tells a daemon something that no model reads, which can change anything."""
     places = [f"the raw config of {name}" for name, router in scenario.routers.items() if router.config]
-    places += (f"a command at {step.command.at}" for step in single_steps(scenario.steps) if step.command)
+    places += (f"a command at {step.at}" for step in scenario.steps_of(Command))
     return [*places, *beyond_the_models(scenario)]
 
 
@@ -204,12 +201,9 @@ def ties(outcome: Outcome) -> Iterator[tuple[str, Route, Route]]:
 
 
 def _redistributes_loopbacks(scenario: Scenario) -> bool:
-    entries = (*scenario.redistribute, *(step.redistribute for step in single_steps(scenario.steps)))
     return any(
-        entry
-        and {entry.from_, entry.into} <= set(scenario.instances)
-        and (entry.deny or not entry.match.prefix)
-        for entry in entries
+        {entry.from_, entry.into} <= set(scenario.instances) and (entry.deny or not entry.match.prefix)
+        for entry in scenario.redistributions()
     ) and any(scenario.over_loopbacks(*session.ends) for session in scenario.bgp.sessions)
 
 

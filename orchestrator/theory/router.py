@@ -7,9 +7,8 @@ routes. `decide` selects the active route by distance (P1). `speak` fills the RI
 import itertools
 from collections.abc import Mapping, Sequence
 
-from orchestrator.plan.state import Announcement
-from orchestrator.scenario.routing import Redistribution
-from orchestrator.scenario.steps import LinkChoice
+from orchestrator.scenario.routing import LinkChoice, Redistribution
+from orchestrator.scenario.state import Announcement
 from orchestrator.scenario.values import BGP, CONNECTED, STATIC
 from orchestrator.theory.bgp import Speakers
 from orchestrator.theory.communities import named

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from orchestrator.plan.state import RouterState, redistribution_rules
 from orchestrator.scenario.routing import Redistribution
+from orchestrator.scenario.state import RouterState, redistribution_rules
 
 # Counting stops here, so that searches end. No distance can depend on a higher tag.
 _HIGHEST_COUNT = 255

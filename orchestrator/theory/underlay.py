@@ -7,7 +7,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from orchestrator.plan.network import Network, Peering
-from orchestrator.plan.state import State
+from orchestrator.scenario.state import State
 from orchestrator.scenario.values import BGP
 from orchestrator.theory.routes import UNUSABLE
 
@@ -90,7 +90,7 @@ class Underlay:
         for peering in self.network.peerings:
             a, b = peering.routers
             joined = self.state.carries(peering.cable) if peering.cable else self._joins(a, b)
-            if joined and not self.state.is_shut(peering):
+            if joined and not self.state.is_shut(peering.routers):
                 sessions[a][b] = sessions[b][a] = peering
         return sessions
 

@@ -12,6 +12,7 @@ from orchestrator.plan import adjacencies
 from orchestrator.plan.adjacencies import Adjacency
 from orchestrator.plan.network import Network, Peering
 from orchestrator.scenario.steps import Step, single_steps
+from orchestrator.scenario.steps.command import Command
 from orchestrator.software.family import LabNode
 
 _SETS_A_HOLD_TIME = re.compile(
@@ -53,9 +54,9 @@ class AdjacencyRules:
     def begin_step(self, step: Step) -> None:
         self._disturbed |= adjacencies.disturbed(self._network, step)
         for inner in single_steps([step]):
-            if inner.command:
+            if isinstance(inner, Command):
                 self._commanded = True
-                self._add_raw_lines(inner.command.at, inner.command.lines)
+                self._add_raw_lines(inner.at, inner.lines)
 
     async def look_for_paths(self, missing: Collection[Adjacency]) -> None:
         """Asks the kernels about each session between loopbacks that is missing."""

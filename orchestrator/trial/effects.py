@@ -6,28 +6,26 @@ from collections.abc import Iterator
 from orchestrator.detect.replay import Replay
 from orchestrator.history.routes import InterfaceState
 from orchestrator.plan.network import Network
-from orchestrator.plan.state import State
-from orchestrator.scenario.steps import LinkChoice, Step, single_steps
+from orchestrator.scenario.routing import LinkChoice
+from orchestrator.scenario.state import State
+from orchestrator.scenario.steps import Step, single_steps
+from orchestrator.scenario.steps.base import DistanceShown, PrefixShown
+from orchestrator.scenario.steps.command import Command
 from orchestrator.scenario.values import CONNECTED, STATIC
 
 
 def awaited_effects(network: Network, state: State, step: Step, replay: Replay) -> Iterator[tuple[str, str]]:
     """Each effect that is still missing, as a router and a complaint. `state` is that after the step."""
-    for inner in single_steps([step]):
-        if action := inner.originate or inner.withdraw or inner.static:
-            if state.routers[action.at].up:
-                for name in action.prefix:
-                    complaints = _missing(network, state, action.at, name, replay)
-                    yield from ((action.at, f"{action.at} {complaint}") for complaint in complaints)
-        elif (change := inner.distance) and not _may_differ(network, change.at, change.of):
-            wanted = state.routers[change.at].distances[change.of]
-            for prefix in replay.header.prefixes:
-                routes = replay.rib[change.at].get(prefix, ())
-                if any(route.source == change.of and route.distance != wanted for route in routes):
-                    yield (
-                        change.at,
-                        f"{change.at} keeps the old distance on its {change.of} route to {prefix}",
-                    )
+    for effect in (effect for inner in single_steps([step]) for effect in inner.effects()):
+        match effect:
+            case PrefixShown(router, _) if state.routers[router].up:
+                yield from ((router, f"{router} {why}") for why in _missing(network, state, *effect, replay))
+            case DistanceShown(router, source) if not _may_differ(network, router, source):
+                wanted = state.routers[router].distances[source]
+                for prefix in replay.header.prefixes:
+                    routes = replay.rib[router].get(prefix, ())
+                    if any(route.source == source and route.distance != wanted for route in routes):
+                        yield router, f"{router} keeps the old distance on its {source} route to {prefix}"
 
 
 def _may_differ(network: Network, router: str, source: str) -> bool:
@@ -37,7 +35,7 @@ def _may_differ(network: Network, router: str, source: str) -> bool:
 
 
 def _has_raw(network: Network, router: str, words: str) -> bool:
-    commands = (step.command for step in network.single_steps if step.command and step.command.at == router)
+    commands = (step for step in network.steps_at[router] if isinstance(step, Command))
     by_family = (network.scenario.routers[router].config, *(command.lines for command in commands))
     return any(re.search(words, line) for raw in by_family for lines in raw.values() for line in lines)
 

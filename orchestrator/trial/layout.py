@@ -4,7 +4,7 @@ from orchestrator.history.events import FORMAT, Header, Intent, Wire
 from orchestrator.observe.addressing import Addressing, Scope
 from orchestrator.plan import adjacencies
 from orchestrator.plan.network import Network
-from orchestrator.plan.state import State
+from orchestrator.scenario.state import State
 from orchestrator.scenario.values import BGP, LAB_ADDRESSES
 
 

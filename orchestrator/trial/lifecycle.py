@@ -21,8 +21,8 @@ from orchestrator.phrases import listed
 from orchestrator.plan.network import Network, lay_out
 from orchestrator.plan.router import plan_router
 from orchestrator.plan.schedules import Schedule
-from orchestrator.plan.state import State, initial_state
 from orchestrator.scenario.model import Scenario
+from orchestrator.scenario.state import State
 from orchestrator.software.family import LabNode
 from orchestrator.software.installation import Software
 from orchestrator.trial.capture import start_capture
@@ -85,7 +85,7 @@ def run_trial(
     for given_up in kept_under(trial.folder) if trial.keep else ():
         given_up.take_down()
     network = lay_out(trial.scenario)
-    spec = write_lab(network, initial_state(network), trial.software, trial.folder)
+    spec = write_lab(network, network.initial_state, trial.software, trial.folder)
     header = header_of(network, 1 if trial.real_time_routers else trial.speed)
     with closing(HistoryWriter(trial.folder, header)) as writer:
         recorder = Recorder(header, writer)

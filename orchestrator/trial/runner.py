@@ -21,12 +21,13 @@ from orchestrator.history.events import (
 from orchestrator.observe.observer import Observer, for_each
 from orchestrator.observe.policy_rules import record_rules
 from orchestrator.plan import adjacencies
-from orchestrator.plan.describe import describe
 from orchestrator.plan.network import Network
 from orchestrator.plan.router import RouterPlan, plan_router
 from orchestrator.plan.schedules import Schedule
-from orchestrator.plan.state import after, initial_state
-from orchestrator.scenario.steps import Command, Step, single_steps
+from orchestrator.scenario.steps import Step, single_steps
+from orchestrator.scenario.steps.check import Check
+from orchestrator.scenario.steps.command import Command
+from orchestrator.scenario.steps.wait import Wait
 from orchestrator.software.family import LabNode
 from orchestrator.trial.adjacency_rules import AdjacencyRules
 from orchestrator.trial.effects import awaited_effects
@@ -37,7 +38,6 @@ from orchestrator.trial.readiness import Readiness
 from orchestrator.trial.router_control import RouterControl
 
 _LAST_LOOK_REAL_SECONDS = 5.0
-_ONLY_ADD_ROUTES = ("originate", "static", "redistribute")
 
 
 class TrialRunner:
@@ -58,7 +58,7 @@ class TrialRunner:
         self._progress = progress
         self._recorder = observer.recorder
         self._clock = observer.recorder.clock
-        self._state = self._unfailed = initial_state(network)
+        self._state = self._unfailed = network.initial_state
         self._routers = {
             name: RouterControl(node, plan_router(network, self._state, name), observer)
             for name, node in nodes.items()
@@ -107,22 +107,22 @@ class TrialRunner:
         await self._lockstep.begin(self._nodes, self._observer)
         unsettled: Step | None = None
         for number, step in enumerate(schedule.steps, start=1):
-            if step.check:
+            if isinstance(step, Check):
                 await self._checkpoint(final=False)
                 unsettled = None
                 continue
             if unsettled:
-                only_added = all(inner.kind in _ONLY_ADD_ROUTES for inner in single_steps([unsettled]))
+                only_added = all(inner.only_adds_routes for inner in single_steps([unsettled]))
                 await (self._observer.settle(self._brief) if only_added else self._settle_fully())
-            self._progress(f"step {number} of {len(schedule.steps)}: {describe(step)}")
-            if step.wait is None:
-                if number - 1 not in schedule.failures:
-                    self._unfailed = after(self._network, self._unfailed, step)
-                await self._take(step, f"step-{number}", number - 1 in schedule.permuted)
-            else:
-                await self._observer.pause(step.wait)
+            self._progress(f"step {number} of {len(schedule.steps)}: {step.describe()}")
+            if isinstance(step, Wait):
+                await self._observer.pause(step.root)
                 self._recorder.add(StepTookEffect(self._clock.now()))
-            unsettled = None if step.wait is not None else step
+            else:
+                if number - 1 not in schedule.failures:
+                    self._unfailed = self._network.after(self._unfailed, step)
+                await self._take(step, f"step-{number}", number - 1 in schedule.permuted)
+            unsettled = None if isinstance(step, Wait) else step
 
     async def _start(self) -> None:
         self._progress("starting the daemons")
@@ -142,8 +142,8 @@ class TrialRunner:
 
     async def _take(self, step: Step, label: str, permuted: bool) -> None:
         replay = self._recorder.replay
-        commands = [inner.command for inner in single_steps([step]) if inner.command]
-        before, self._state = self._state, after(self._network, self._state, step)
+        commands = [inner for inner in single_steps([step]) if isinstance(inner, Command)]
+        before, self._state = self._state, self._network.after(self._state, step)
         self._rules.begin_step(step)
         rewired = any(before.carries(cable) != self._state.carries(cable) for cable in self._network.cables)
         candidates = (
@@ -159,7 +159,7 @@ class TrialRunner:
         intent = self._intent()
         # An optional one is waited for only where the step has just made it possible.
         awaited = set(intent.required) - self._rules.optional.intersection(replay.intent.required)
-        self._recorder.add(StepStarted(self._clock.now(), describe(step), intent, permuted))
+        self._recorder.add(StepStarted(self._clock.now(), step.describe(), intent, permuted))
         async with self._lockstep.one_round():
             await for_each(changes, lambda change: change[0].take_away(change[1]), len(changes))
             await for_each(changes, lambda change: self._configure(*change, label), len(changes))
@@ -172,7 +172,7 @@ class TrialRunner:
             return awaited_effects(self._network, self._state, step, replay)
 
         await self._observer.refresh(router.node.name for router, _ in changes)
-        failure = f"'{describe(step)}' never took effect"
+        failure = f"'{step.describe()}' never took effect"
         await self._readiness.until_none(missing, self._observer.refresh, failure)
         await self._readiness.until_up(awaited, failure)
         self._recorder.add(StepTookEffect(self._clock.now()))

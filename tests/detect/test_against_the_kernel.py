@@ -21,7 +21,6 @@ from orchestrator.observe.kernel_routes import entry_in_use
 from orchestrator.observe.observer import Observer
 from orchestrator.observe.recorder import Recorder
 from orchestrator.plan.network import lay_out
-from orchestrator.plan.state import initial_state
 from orchestrator.scenario.load import load_text
 from orchestrator.trial.delivery import Sender
 from orchestrator.trial.layout import addressing_of, header_of, scope_of
@@ -216,7 +215,7 @@ class Kernels:
 @asynccontextmanager
 async def kernels(version, folder):
     network = lay_out(load_text(SCENARIO.format(PREFIX[version]))[0])
-    spec = write_lab(network, initial_state(network), dict.fromkeys(network.nodes, obtain("frr")), folder)
+    spec = write_lab(network, network.initial_state, dict.fromkeys(network.nodes, obtain("frr")), folder)
     header = header_of(network, 1)
     with closing(HistoryWriter(folder, header)) as writer, ExitStack() as stack:
         async with backend("namespace")(spec) as lab, asyncio.TaskGroup() as group:

@@ -10,7 +10,6 @@ from orchestrator.backends.lab import backend
 from orchestrator.images.obtain import obtain
 from orchestrator.observe.addressing import Addressing, Scope
 from orchestrator.plan.network import lay_out
-from orchestrator.plan.state import after, initial_state
 from orchestrator.scenario.load import load_text
 from orchestrator.software.family import family
 from orchestrator.software.installation import NODE_FOLDER
@@ -27,7 +26,7 @@ async def watched(text, folder):
     """Yields a function that recognises a router's daemons, with the scenario's one step taken."""
     (scenario,) = load_text(text)
     network = lay_out(scenario)
-    state = after(network, initial_state(network), scenario.steps[0])
+    state = network.after(network.initial_state, scenario.steps[0])
     software = {name: obtain(router.software) for name, router in scenario.routers.items()}
     scope = Scope(map(str, scenario.prefixes.values()))
     async with backend("namespace")(write_lab(network, state, software, folder)) as lab:

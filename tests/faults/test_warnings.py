@@ -7,7 +7,6 @@ import pytest
 
 from orchestrator.plan.network import lay_out
 from orchestrator.plan.router import plan_router
-from orchestrator.plan.state import initial_state
 from orchestrator.scenario.load import load_text
 from orchestrator.software.family import family
 from orchestrator.software.installation import Software
@@ -28,7 +27,7 @@ steps:
   - command: {{at: B, {name}: {json.dumps(later)}}}
 """)
     network = lay_out(scenario)
-    plan = plan_router(network, initial_state(network), "B")
+    plan = plan_router(network, network.initial_state, "B")
     return list(family(name).warnings(plan, Software(name, name, VERSIONS[name])))
 
 

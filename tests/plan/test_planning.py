@@ -2,7 +2,6 @@ from orchestrator.plan import adjacencies
 from orchestrator.plan.network import lay_out
 from orchestrator.plan.router import plan_router
 from orchestrator.plan.schedules import expand
-from orchestrator.plan.state import after, initial_state
 from orchestrator.scenario.load import load_text
 
 NETWORK = """
@@ -20,9 +19,9 @@ def network(text=""):
 
 
 def final_state(planned):
-    state = initial_state(planned)
+    state = planned.initial_state
     for step in planned.scenario.steps:
-        state = after(planned, state, step)
+        state = planned.after(state, step)
     return state
 
 
@@ -64,7 +63,7 @@ def test_a_session_between_loopbacks_is_not_required_across_a_partition():
 
 def test_a_lone_deny_passes_the_rest_and_the_labs_links_are_never_redistributed():
     planned = network("redistribute: [{at: B, from: one, into: two, match: {tag: 7}, deny: true}]")
-    (export,) = plan_router(planned, initial_state(planned), "B").exports
+    (export,) = plan_router(planned, planned.initial_state, "B").exports
     rules = [(list(map(str, rule.match.prefixes)), rule.match.tag, rule.deny) for rule in export.filter.rules]
     assert rules == [(["100.64.0.0/11"], None, True), ([], 7, True), ([], None, False)]
 
@@ -82,7 +81,7 @@ def test_beyond_the_limit_a_seeded_sample_holds_the_written_order_and_its_revers
     first, again, other = (expand(network(waits(12) + f"seed: {seed}")) for seed in (1, 1, 2))
     assert (first.orders_possible, first.orders_tried) == (479001600, 24)
     assert first == again != other
-    assert [[step.wait for step in s.steps] for s in first.all[:2]] == [[*range(12)], [*range(11, -1, -1)]]
+    assert [[step.root for step in s.steps] for s in first.all[:2]] == [[*range(12)], [*range(11, -1, -1)]]
 
 
 def test_steps_that_read_alike_still_make_different_orders():

@@ -12,7 +12,6 @@ import yaml
 from orchestrator import api
 from orchestrator.plan.network import lay_out
 from orchestrator.plan.router import plan_router
-from orchestrator.plan.state import initial_state
 from orchestrator.scenario.load import load_scenarios
 from orchestrator.software.family import LabNode
 from orchestrator.software.installation import Software
@@ -52,7 +51,7 @@ def read_router(name, variant, router, answer):
     """All that flaplab's reader makes of the answers: the RIB, the tables and the adjacencies."""
     network = lay_out(load_scenarios([HERE / "scenarios" / f"{name}.yaml"], [variant])[0])
     node = LabNode(router, Software("quagga", "quagga", "1.2.4"), Daemons(answer), HERE)
-    plan = plan_router(network, initial_state(network), router)
+    plan = plan_router(network, network.initial_state, router)
 
     async def read():
         reader = FAMILY.reader(node, plan, scope_of(network), addressing_of(network))

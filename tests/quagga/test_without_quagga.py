@@ -11,7 +11,6 @@ from orchestrator.history.routes import Path as BgpPath
 from orchestrator.images.obtain import identify
 from orchestrator.plan.network import lay_out
 from orchestrator.plan.router import plan_router
-from orchestrator.plan.state import after, initial_state
 from orchestrator.scenario.load import load_scenarios, load_text
 from orchestrator.software.installation import Software
 from orchestrator.software.quagga import FAMILY
@@ -74,9 +73,9 @@ def test_equal_cost_and_discard_routes():
 
 def changes(scenario, router, program, step):
     network = lay_out(scenario)
-    states = [initial_state(network)]
+    states = [network.initial_state]
     for each in scenario.steps[:step]:
-        states.append(after(network, states[-1], each))
+        states.append(network.after(states[-1], each))
     old, new = (plan_router(network, state, router) for state in states[-2:])
     (role,) = (role for role in roles(new) if role.program == program)
     return [
@@ -128,7 +127,7 @@ def test_every_router_of_our_scenarios_renders_its_neighbours_and_exports():
         network = lay_out(scenario)
         assert why_unsupported(network, dict.fromkeys(network.nodes, QUAGGA)) == ""
         for name in network.nodes:
-            plan = plan_router(network, initial_state(network), name)
+            plan = plan_router(network, network.initial_state, name)
             config = "".join(FAMILY.render(plan, QUAGGA).values())
             assert config.count(" redistribute ") == len(plan.exports)
             assert config.count(" activate\n") == (len(plan.bgp.neighbors) if plan.bgp else 0)

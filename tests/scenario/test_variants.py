@@ -42,7 +42,7 @@ variants:
     assert list(found) == ["one", "two"]
     assert [step.kind for step in found["one"].steps] == ["wait", "router_down"]
     assert [step.kind for step in found["two"].steps] == ["link_down", "router_down"]
-    assert (found["two"].title, found["two"].steps[1].router_down) == ("from C", "C")
+    assert (found["two"].title, found["two"].steps[1].describe()) == ("from C", "router C goes down")
 
 
 def test_template_syntax_is_only_text():

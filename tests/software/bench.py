@@ -8,7 +8,6 @@ from orchestrator.images.obtain import obtain
 from orchestrator.plan.adjacencies import required
 from orchestrator.plan.network import lay_out
 from orchestrator.plan.router import plan_router
-from orchestrator.plan.state import after, initial_state
 from orchestrator.scenario.load import load_text
 from orchestrator.software.family import LabNode, family
 from orchestrator.software.installation import NODE_FOLDER
@@ -38,9 +37,9 @@ steps:
 def network_for(software):
     (scenario,) = load_text(_SCENARIO.replace("#", "") if "frr" in software else _SCENARIO)
     network = lay_out(scenario)
-    state = initial_state(network)
+    state = network.initial_state
     for step in scenario.steps:
-        state = after(network, state, step)
+        state = network.after(state, step)
     return network, state
 
 

@@ -9,7 +9,6 @@ import pytest
 from orchestrator.images.obtain import find_release
 from orchestrator.plan.network import lay_out
 from orchestrator.plan.router import plan_router
-from orchestrator.plan.state import after, initial_state
 from orchestrator.scenario.load import load_text
 from orchestrator.software.family import family
 from orchestrator.software.frr.changes import config_changes
@@ -39,9 +38,9 @@ def configs(software, name, router, versions, igps):
     )
     network = lay_out(*load_text(text))
     family_name, release = find_release(software)
-    state = initial_state(network)
+    state = network.initial_state
     for step in network.scenario.steps:
-        state = after(network, state, step)
+        state = network.after(state, step)
         plan = plan_router(network, state, router)
         yield from family(family_name).render(plan, Software(software, family_name, release.version)).values()
 

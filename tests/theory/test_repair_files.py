@@ -10,6 +10,7 @@ import yaml
 from orchestrator.hunt.draw import draw
 from orchestrator.scenario.load import load_file, load_text
 from orchestrator.scenario.steps import single_steps
+from orchestrator.scenario.steps.originate import Originate
 from orchestrator.theory.analysis import Analysis
 from orchestrator.theory.repair.fix import GUIDELINES, fix
 from orchestrator.theory.repair.rewrite import rewritten
@@ -21,7 +22,7 @@ PREFIXES = {"P": "198.51.100.0/24", "Q": "203.0.113.0/24", "S": "2001:db8:5::/48
 def network(chance):
     data = draw(chance).to_data()
     data["prefixes"] = PREFIXES
-    origins = [step.originate for step in single_steps(draw_steps(data)) if step.originate]
+    origins = [step for step in single_steps(draw_steps(data)) if isinstance(step, Originate)]
     for name in "QS":
         origin = chance.choice(origins)
         tag = {"tag": 7} if "bgp" not in origin.into and chance.random() < 0.3 else {}
@@ -85,7 +86,7 @@ def write_files(chance, folder):
 
 
 def filters(scenario):
-    entries = (*scenario.redistribute, *(step.redistribute for step in single_steps(scenario.steps)))
+    entries = scenario.redistributions()
     return set(scenario.bgp.policies) | {
         (at, entry.from_, entry.into, entry.match, entry.deny)
         for entry in entries
@@ -117,6 +118,6 @@ def test_a_repair_loses_nothing(seed, tmp_path):
             assert new == wanted
             assert filters(new) >= filters(old)
             assert new.expect == old.expect
-            assert [step.check for step in new.steps if step.check] == [old.steps[-1].check]
+            assert new.checks() == [old.steps[-1].root]
         (router,) = before.expect["S"].no_route
         assert routeless(repair.scenario, "S", router) >= routeless(before, "S", router)

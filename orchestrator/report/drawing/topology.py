@@ -11,7 +11,6 @@ from orchestrator.plan.adjacencies import bgp_adjacency
 from orchestrator.plan.network import lay_out
 from orchestrator.report.film.recording import Recording
 from orchestrator.scenario.model import Scenario
-from orchestrator.scenario.steps import single_steps
 
 MOST_SESSIONS = 400
 _PROTOCOL_NAMES = {"isis": "IS-IS"}
@@ -211,10 +210,9 @@ def _nodes(
 
 
 def _filtered(scenario: Scenario) -> set[tuple[str, str, str]]:
-    added = (step.redistribute for step in single_steps(scenario.steps) if step.redistribute)
     return {
         (router, entry.from_, entry.into)
-        for entry in (*scenario.redistribute, *added)
+        for entry in scenario.redistributions()
         if entry.deny or entry.match.prefix or entry.match.tag is not None
         for router in entry.at
     }

@@ -9,7 +9,7 @@ from functools import cached_property
 import networkx as nx
 
 from orchestrator.plan.network import Network, Peering
-from orchestrator.plan.state import State
+from orchestrator.scenario.state import State
 from orchestrator.scenario.values import BGP
 from orchestrator.theory.bgp import cluster_of
 from orchestrator.theory.underlay import Underlay

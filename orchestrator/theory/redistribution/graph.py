@@ -8,8 +8,12 @@ from typing import NamedTuple
 import networkx as nx
 
 from orchestrator.plan.network import Network
-from orchestrator.plan.state import State, after, initial_state
+from orchestrator.scenario.state import State
 from orchestrator.scenario.steps import single_steps
+from orchestrator.scenario.steps.distance import DistanceChange
+from orchestrator.scenario.steps.originate import Originate
+from orchestrator.scenario.steps.redistribute import Redistribute, StopRedistribution
+from orchestrator.scenario.steps.static import Static
 from orchestrator.scenario.values import BGP, CONNECTED, STATIC
 from orchestrator.theory.routes import UNUSABLE
 from orchestrator.theory.rules import Rules, passing, rules_at, tag_after, telling_tags
@@ -103,10 +107,10 @@ def find_cycle(edges: Iterable[Edge]) -> list[Edge]:
 
 def configured(network: Network) -> State:
     """The network with every route introduced and nothing broken: what the guidelines speak of."""
-    state = initial_state(network)
+    state = network.initial_state
     for step in single_steps(network.scenario.steps):
-        if step.originate or step.static or step.distance or step.redistribute or step.stop_redistribute:
-            state = after(network, state, step)
+        if isinstance(step, Originate | Static | DistanceChange | Redistribute | StopRedistribution):
+            state = network.after(state, step)
     return state
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from orchestrator.plan.network import Network
-from orchestrator.plan.state import State
+from orchestrator.scenario.state import State
 from orchestrator.theory.redistribution.graph import Edge, Graph, build_graph
 from orchestrator.theory.repair.withheld import Withheld, tags_by_process
 from orchestrator.theory.rules import passing

@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from orchestrator.plan.network import Network
-from orchestrator.plan.state import State
 from orchestrator.scenario.model import Scenario
-from orchestrator.scenario.steps import single_steps
+from orchestrator.scenario.state import State
 from orchestrator.scenario.values import BGP, CONNECTED, STATIC
 from orchestrator.theory.analysis import Analysis
 from orchestrator.theory.prediction import Prospect
@@ -90,7 +89,6 @@ def filtered_routers(analysis: Analysis) -> dict[str, set[str]]:
     data = scenario.to_data()
     policies = data.get("bgp", {}).get("policies", [])
     policies[:] = (policy for policy in policies if not policy.get("deny"))
-    later = [step.redistribute for step in single_steps(scenario.steps) if step.redistribute]
     data["redistribute"] = [
         {
             "at": entry.at,
@@ -98,7 +96,7 @@ def filtered_routers(analysis: Analysis) -> dict[str, set[str]]:
             "into": entry.into,
             "match": {"prefix": list(scenario.prefixes)},
         }
-        for entry in (*scenario.redistribute, *later)
+        for entry in scenario.redistributions()
         if entry.match.prefix
     ] + data.get("redistribute", [])
     if (unfiltered := Scenario.model_validate(data)) == scenario:

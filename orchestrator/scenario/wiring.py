@@ -1,0 +1,81 @@
+"""Who is linked to whom in a scenario, and who runs what. Each `unless_` method yields faults."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from orchestrator.errors import nearest
+from orchestrator.scenario.routing import RIP_INFINITY, LinkChoice, Redistribution
+from orchestrator.scenario.values import BGP, CONNECTED, STATIC, Faults
+
+if TYPE_CHECKING:
+    from orchestrator.scenario.model import Scenario
+
+
+@dataclass(frozen=True)
+class NumberedLink:
+    index: int
+    routers: tuple[str, str]
+    instance: str | None
+    cost: int
+
+
+class Wiring:
+    def __init__(self, scenario: "Scenario") -> None:
+        self.scenario = scenario
+        self.links: list[NumberedLink] = []
+        self.links_at: dict[str, list[NumberedLink]] = {name: [] for name in scenario.routers}
+        for name, instance in scenario.instances.items():
+            for link in instance.links:
+                self._connect(*link, instance=name)
+        for link in scenario.links:
+            self._connect(*link)
+        # A session that does not run between loopbacks brings its own link, where there is none.
+        self.session_links = {
+            frozenset((a, b)): None if scenario.over_loopbacks(a, b) else self._direct(a, b)
+            for a, b in (session.ends for session in scenario.bgp.sessions)
+        }
+        self._members = {name: instance.routers for name, instance in scenario.instances.items()}
+        self._members[BGP] = frozenset(router for pair in self.session_links for router in pair)
+
+    def between(self, choice: LinkChoice) -> list[NumberedLink]:
+        """Plain links first, since they belong to no protocol."""
+        links = [link for link in self.links_at[choice.a] if {*link.routers} == {choice.a, choice.b}]
+        chosen = [link for link in links if choice.instance in (None, link.instance)]
+        return sorted(chosen, key=lambda link: link.instance is not None)
+
+    def unless_linked(self, choice: LinkChoice, *path: str) -> Faults:
+        if not self.between(choice):
+            where = f" in instance '{choice.instance}'" if choice.instance else ""
+            yield path, f"{choice.a} and {choice.b} have no link{where}"
+
+    def unless_peers(self, a: str, b: str) -> Faults:
+        if frozenset((a, b)) not in self.session_links:
+            yield (), f"{a} and {b} have no BGP session"
+
+    def unless_running(self, key: str, router: str, source: str) -> Faults:
+        if source not in (STATIC, CONNECTED) and router not in self._members[source]:
+            own = [name for name, members in self._members.items() if router in members]
+            what = "has no BGP session" if source == BGP else f"has no link in instance '{source}'"
+            yield (key,), f"{router} {what}" + (f"; {nearest(source, own)}" if own else "")
+
+    def unless_metric_fits(self, metric: int | None, metric_type: int | None, target: str) -> Faults:
+        protocol = BGP if target == BGP else self.scenario.instances[target].protocol
+        if metric_type and protocol != "ospf":
+            yield ("metric_type",), f"metric_type belongs to OSPF, and '{target}' is {protocol}"
+        if protocol == "rip" and metric is not None and not 1 <= metric <= RIP_INFINITY:
+            yield ("metric",), f"metric {metric} is out of range: RIP counts from 1 to 16"
+
+    def unless_possible(self, entry: Redistribution) -> Faults:
+        for router in entry.at:
+            yield from self.unless_running("from", router, entry.from_)
+            yield from self.unless_running("into", router, entry.into)
+        yield from self.unless_metric_fits(entry.metric, entry.metric_type, entry.into)
+
+    def _direct(self, a: str, b: str) -> NumberedLink:
+        return next(iter(self.between(LinkChoice(a, b))), None) or self._connect(a, b)
+
+    def _connect(self, a: str, b: str, cost: int = 1, instance: str | None = None) -> NumberedLink:
+        link = NumberedLink(len(self.links), (a, b), instance, cost)
+        for collection in (self.links, self.links_at[a], self.links_at[b]):
+            collection.append(link)
+        return link
