@@ -52,7 +52,7 @@ def compare(
     from orchestrator.results import manifest
     from orchestrator.results.verdict import analyze
     from orchestrator.scenario.load import load_scenarios
-    from orchestrator.sweep.run import Run, RunOptions, run_sweep
+    from orchestrator.sweep.run import RunOptions, SavedRun, run_sweep
 
     if as_json and form not in (Format.TERMINAL, Format.JSON):
         raise BadInput(f"--json and --format {form} ask for different things")
@@ -60,7 +60,7 @@ def compare(
         if scenarios[1:] or software or variant or out:
             raise BadInput(f"{saved} is a saved run, which takes no SCENARIO, --software, --variant or --out")
         gate = Gate([case.scenario for case in manifest.read_manifest(saved).cases], baseline, junit)
-        done = Run(saved, analyze(saved))
+        done = SavedRun(saved, analyze(saved))
     else:
         loaded = load_scenarios(scenarios, variant or ())
         gate = Gate(loaded, baseline, junit)

@@ -13,7 +13,6 @@ from orchestrator.report.terminal import plain
 from orchestrator.results.manifest import read_manifest, write_whole
 from orchestrator.results.result import exit_status
 from orchestrator.scenario.model import Scenario
-from orchestrator.sweep.run import Run
 
 
 class Gate:

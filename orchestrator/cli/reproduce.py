@@ -58,7 +58,7 @@ def reproduce(
     from orchestrator.results import manifest
     from orchestrator.results.verdict import analyze
     from orchestrator.sweep.cases import plan_jobs
-    from orchestrator.sweep.run import Run, RunOptions, run_jobs
+    from orchestrator.sweep.run import RunOptions, SavedRun, run_jobs
 
     if as_json and form == Format.MARKDOWN:
         raise BadInput("--json and --format markdown ask for different things")
@@ -66,7 +66,7 @@ def reproduce(
         if papers[1:] or software or out:
             raise BadInput(f"{saved} is a saved run, which takes no other PAPER, --software or --out")
         gate = Gate([case.scenario for case in manifest.read_manifest(saved).cases], None, junit)
-        done = Run(saved, analyze(saved))
+        done = SavedRun(saved, analyze(saved))
     else:
         loaded = [variant for entry in find_entries(papers or ()) for variant in entry.variants]
         gate = Gate(loaded, None, junit)

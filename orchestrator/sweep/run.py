@@ -44,7 +44,7 @@ class RunOptions:
 
 
 @dataclass(frozen=True)
-class Run:
+class SavedRun:
     folder: Path
     results: Results
 
@@ -63,7 +63,9 @@ class Listener:
     def judged(self, result: Result) -> None: ...
 
 
-def run_sweep(scenarios: Sequence[Scenario], options: RunOptions, listener: Listener | None = None) -> Run:
+def run_sweep(
+    scenarios: Sequence[Scenario], options: RunOptions, listener: Listener | None = None
+) -> SavedRun:
     listener = listener or Listener()
     if options.resume and options.out:
         jobs = replan(options.out, read_manifest(options.out), scenarios, listener.fetching)
@@ -73,7 +75,7 @@ def run_sweep(scenarios: Sequence[Scenario], options: RunOptions, listener: List
     return run_jobs(jobs, options, listener)
 
 
-def run_jobs(jobs: Sequence[Job], options: RunOptions, listener: Listener) -> Run:
+def run_jobs(jobs: Sequence[Job], options: RunOptions, listener: Listener) -> SavedRun:
     if options.keep and options.cluster:
         raise BadInput("--keep leaves labs on this machine, so it does not go with --cluster")
     if options.keep and (count := sum(len(job.schedules) for job in jobs)) > _MOST_KEPT:
@@ -105,7 +107,7 @@ def run_jobs(jobs: Sequence[Job], options: RunOptions, listener: Listener) -> Ru
             f"cannot go on with the run in {folder}: {cause}. "
             f"'flaplab analyze' judges what it saved, and '{shlex.join(resume)}' finishes it."
         ) from None
-    return Run(folder, results)
+    return SavedRun(folder, results)
 
 
 class _Sweep:

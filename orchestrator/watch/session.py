@@ -29,7 +29,7 @@ from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.values import RoutablePrefix
 from orchestrator.software.family import Running, family, family_names
 from orchestrator.software.timers import ANY_PROTOCOL
-from orchestrator.sweep.run import Run
+from orchestrator.sweep.run import SavedRun
 from orchestrator.trial.lifecycle import first_error
 from orchestrator.watch.survey import Kernel, NoIproute, map_network, read_kernel
 from orchestrator.watch.targets import Targets, load_targets
@@ -58,7 +58,7 @@ def watch(
     window: float | None = None,
     out: Path | None = None,
     progress: Callable[[str], None] = lambda text: None,
-) -> Run:
+) -> SavedRun:
     """Black holes are judged only for `prefixes`, since nothing else says who should have a route."""
     wanted = tuple(dict.fromkeys(map(_canonical, prefixes)))
     targets = load_targets(file)
@@ -72,7 +72,7 @@ def watch(
         raise
     results = analyze(folder)
     write_whole(folder / result.FILE_NAME, results.to_json())
-    return Run(folder, results)
+    return SavedRun(folder, results)
 
 
 def _canonical(prefix: str) -> str:
