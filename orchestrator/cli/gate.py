@@ -13,6 +13,7 @@ from orchestrator.report.terminal import plain
 from orchestrator.results.manifest import read_manifest, write_whole
 from orchestrator.results.result import exit_status
 from orchestrator.scenario.model import Scenario
+from orchestrator.sweep.run import SavedRun
 
 
 class Gate:
@@ -29,7 +30,7 @@ class Gate:
             if junit.is_dir() or not existing.is_dir() or not os.access(existing, os.W_OK):
                 raise BadInput(f"--junit cannot write the file {junit}")
 
-    def judge(self, run: Run) -> int:
+    def judge(self, run: SavedRun) -> int:
         """Writes the JUnit file, and returns the exit status."""
         results = run.results.results
         if self._baseline:
