@@ -11,7 +11,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
-from orchestrator.detect.dependence import weigh
+from orchestrator.detect.dependence import find_dependences
 from orchestrator.detect.findings import Choice, OrderDependence
 from orchestrator.detect.judge import PrefixVerdict
 from orchestrator.detect.order import Attempt
@@ -37,7 +37,7 @@ def simulate(network: Network, orders: int, chance: random.Random) -> Simulated:
             before, after = network(order, chance)
             stood = {f"R{n}": (hop,) for n, hop in enumerate(before)}
             attempts.append(Attempt(order, (str(order),), "", _verdict(after), stood))
-        (findings,), wanted = weigh([(PREFIX, attempts)])
+        (findings,), wanted = find_dependences([(PREFIX, attempts)])
         rounds += 1
     return Simulated(findings, len(attempts) - orders, rounds)
 

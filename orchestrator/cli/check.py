@@ -8,7 +8,7 @@ from orchestrator.cli import options
 from orchestrator.errors import BadInput
 
 if TYPE_CHECKING:
-    from orchestrator.theory.redistribution.activation import Frame
+    from orchestrator.theory.redistribution.activation import GraphState
     from orchestrator.theory.verdict import Verdict
 
 Budget = Annotated[
@@ -64,7 +64,7 @@ def check(
     raise typer.Exit(1 if verdicts.FAIL in statuses else 3 if verdicts.UNKNOWN in statuses else 0)
 
 
-def _replays(verdict: "Verdict", text: str) -> "dict[str, list[Frame]]":
+def _replays(verdict: "Verdict", text: str) -> "dict[str, list[GraphState]]":
     from orchestrator.theory.redistribution.activation import replay
 
     sequence = [[name.strip() for name in group.split("+")] for group in text.split(",")]
@@ -74,7 +74,7 @@ def _replays(verdict: "Verdict", text: str) -> "dict[str, list[Frame]]":
     return {graph.prefix: replay(graph, sequence) for graph in graphs}
 
 
-def _show(verdict: "Verdict", replays: "dict[str, list[Frame]]") -> None:
+def _show(verdict: "Verdict", replays: "dict[str, list[GraphState]]") -> None:
     from rich.console import Console
 
     from orchestrator.report.theory import explain_verdict

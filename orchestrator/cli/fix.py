@@ -57,12 +57,12 @@ def fix(
     typer.echo(rewritten(files[0], before, repair).encode(), nl=False)
     able, obstacles = _able_software(repair.scenario)
     others = [one.variant for one in load_scenarios(files) if one.variant != before.variant]
-    cured = [
-        f"{one.place}: {in_one_line(one.before)} becomes {in_one_line(one.after)}" for one in repair.cured
+    outdated = [
+        f"{one.place}: {in_one_line(one.before)} becomes {in_one_line(one.after)}" for one in repair.outdated
     ]
     for heading, lines in (
         (f"Changed for guideline {repair.guideline}", repair.changes or ("nothing",)),
-        ("These expected what is now repaired, and stay as a comment", cured),
+        ("These expected what is now repaired, and stay as a comment", outdated),
         ("Left with no route, as the filters or 'expect' say", _withheld(repair)),
         ("Variants that are left as they were", others),
         ("The guideline could not be met", repair.breaches),

@@ -9,7 +9,7 @@ from orchestrator.cli import options
 from orchestrator.errors import BadInput
 
 if TYPE_CHECKING:
-    from orchestrator.hunt.campaign import Campaign
+    from orchestrator.hunt.run import Hunt
 
 _UNITS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600}
 
@@ -33,7 +33,7 @@ def hunt(
     Example: flaplab hunt --seed 1 --budget 10m --software frr-8.4
     """
     from orchestrator.cli.output import LiveProgress
-    from orchestrator.hunt.campaign import AGREED, Campaign
+    from orchestrator.hunt.run import AGREED, Hunt
     from orchestrator.images.obtain import obtain
     from orchestrator.results.folders import TRIALS, claim_run_folder
     from orchestrator.sweep.run import RunOptions
@@ -45,14 +45,14 @@ def hunt(
         installed = {obtain(name, progress.fetching): name for name in software or chosen.software}
     folder = claim_run_folder(out, f"hunt-{seed}")
     (folder / TRIALS).rmdir()
-    campaign = Campaign(seed, installed, chosen, folder, lambda text: typer.echo(text, err=True))
+    hunt = Hunt(seed, installed, chosen, folder, lambda text: typer.echo(text, err=True))
     try:
-        campaign.hunt(seconds, stop_after)
-        campaign.confirm()
+        hunt.search(seconds, stop_after)
+        hunt.confirm()
     finally:
-        _show(campaign, as_json)
-    answers = {catch.confirmed for catch in campaign.catches}
-    raise typer.Exit(1 if True in answers else 3 if answers or not campaign.tally[AGREED] else 0)
+        _show(hunt, as_json)
+    answers = {bug.confirmed for bug in hunt.bugs}
+    raise typer.Exit(1 if True in answers else 3 if answers or not hunt.tally[AGREED] else 0)
 
 
 def _seconds(text: str) -> float:
@@ -62,21 +62,15 @@ def _seconds(text: str) -> float:
     return float(parts[1]) * _UNITS[parts[2]]
 
 
-def _show(campaign: "Campaign", as_json: bool) -> None:
+def _show(hunt: "Hunt", as_json: bool) -> None:
     if as_json:
-        typer.echo(campaign.to_json(), nl=False)
-    for catch in () if as_json else campaign.catches:
-        found = catch.disagreement
-        state = {True: "confirmed", False: "not seen again", None: "not confirmed"}[catch.confirmed]
-        typer.echo(
-            f"{found.symptom} on {catch.software.name} ({catch.software.version}), {state} in real time"
-        )
+        typer.echo(hunt.to_json(), nl=False)
+    for bug in () if as_json else hunt.bugs:
+        found = bug.disagreement
+        state = {True: "confirmed", False: "not seen again", None: "not confirmed"}[bug.confirmed]
+        typer.echo(f"{found.symptom} on {bug.software.name} ({bug.software.version}), {state} in real time")
         known = ["Model routers of the stored design do the same."] * found.stored_design
-        size = (
-            f"Shrunk from {len(catch.drawn.routers)} routers to {len(catch.shrunk.routers)}: {catch.folder}"
-        )
+        size = f"Shrunk from {len(bug.drawn.routers)} routers to {len(bug.shrunk.routers)}: {bug.folder}"
         typer.echo("".join(f"  {line}\n" for line in (*found.differences, *known, size)))
-    counts = ", ".join(f"{count} {verdict}" for verdict, count in campaign.tally.items())
-    typer.echo(
-        f"{campaign.tally.total()} networks run: {counts or 'none'}. Folder: {campaign.folder}", err=as_json
-    )
+    counts = ", ".join(f"{count} {verdict}" for verdict, count in hunt.tally.items())
+    typer.echo(f"{hunt.tally.total()} networks run: {counts or 'none'}. Folder: {hunt.folder}", err=as_json)

@@ -14,7 +14,14 @@ from itertools import combinations, count
 from typing import NamedTuple
 
 from orchestrator.detect.findings import OrderDependence
-from orchestrator.detect.order import Attempt, Way, by_order, dependence, is_inherited, parting_routers
+from orchestrator.detect.order import (
+    Attempt,
+    RouterEnd,
+    by_order,
+    dependence,
+    differing_routers,
+    is_inherited,
+)
 
 FALSE_FINDINGS = 0.001  # the chance of any in a whole result
 _LIKELY = 3  # so many agreeing pairs of runs, and a suspicion gets all the runs that it needs at once
@@ -23,33 +30,35 @@ _NO_COINCIDENCE = 5  # runs with each of two endings, all of which stood before 
 _Orders = Sequence[Sequence[Attempt]]  # the runs of each order, under one failure
 
 
-class Weighed(NamedTuple):
+class OrderTest(NamedTuple):
     findings: list[list[OrderDependence]]  # for each subject
     wanted: dict[int, int]  # how many more runs, by the first trial of their order
 
 
-def weigh(subjects: Sequence[tuple[str, Sequence[Attempt]]]) -> Weighed:
+def find_dependences(subjects: Sequence[tuple[str, Sequence[Attempt]]]) -> OrderTest:
     """Takes all subjects of a result at once. Each is a prefix at one checkpoint, with its sound runs."""
     compared = [
-        (number, prefix, [_Router(name, orders) for name in parting_routers([runs[0] for runs in orders])])
+        (number, prefix, [_Router(name, orders) for name in differing_routers([runs[0] for runs in orders])])
         for number, (prefix, attempts) in enumerate(subjects)
         for orders in by_order(attempts)
     ]
     suspicions = sum(router.suspicions for _, _, routers in compared for router in routers)
     needed = next(k for k in count(1) if suspicions / 4**k < FALSE_FINDINGS)
-    weighed = Weighed([[] for _ in subjects], {})
+    tested = OrderTest([[] for _ in subjects], {})
     for number, prefix, routers in compared:
-        leads = (lead for router in routers for lead in router.leads(weighed.wanted))
-        if (best := max(leads, key=lambda lead: lead.evidence, default=None)) is None:
+        open_suspicions = (
+            suspicion for router in routers for suspicion in router.open_suspicions(tested.wanted)
+        )
+        if (best := max(open_suspicions, key=lambda suspicion: suspicion.evidence, default=None)) is None:
             continue
         if best.evidence >= needed and not best.router.is_inherited:
-            weighed.findings[number].append(_finding(prefix, best, routers, needed))
+            tested.findings[number].append(_finding(prefix, best, routers, needed))
         else:
-            _ask_for_runs(best, needed, weighed.wanted)
-    return weighed
+            _ask_for_runs(best, needed, tested.wanted)
+    return tested
 
 
-class _Lead(NamedTuple):
+class _Suspicion(NamedTuple):
     """Pairs of orders, by their positions, that have never ended alike at a router."""
 
     router: "_Router"
@@ -68,12 +77,12 @@ class _Router:
     orders: _Orders
 
     @cached_property
-    def ways(self) -> list[frozenset[Way]]:
-        return [frozenset(run.way_of(self.name) for run in runs) for runs in self.orders]
+    def ends(self) -> list[frozenset[RouterEnd]]:
+        return [frozenset(run.end_at(self.name) for run in runs) for runs in self.orders]
 
     @cached_property
     def races(self) -> int:
-        return sum(len(ways) > 1 for ways in self.ways)
+        return sum(len(ends) > 1 for ends in self.ends)
 
     @cached_property
     def is_inherited(self) -> bool:
@@ -82,47 +91,47 @@ class _Router:
     @property
     def suspicions(self) -> int:
         """The pairs of orders whose first runs differ."""
-        alike = Counter(runs[0].way_of(self.name) for runs in self.orders)
+        alike = Counter(runs[0].end_at(self.name) for runs in self.orders)
         return (len(self.orders) ** 2 - sum(size**2 for size in alike.values())) // 2
 
     def evidence(self, a: int, b: int) -> int:
         """The pairs of runs that repeated known endings. A run that brought a new one proves nothing."""
-        if not self.ways[a].isdisjoint(self.ways[b]):
+        if not self.ends[a].isdisjoint(self.ends[b]):
             return -1
-        return min(len(self.orders[a]), len(self.orders[b])) + 1 - len(self.ways[a] | self.ways[b])
+        return min(len(self.orders[a]), len(self.orders[b])) + 1 - len(self.ends[a] | self.ends[b])
 
-    def leads(self, wanted: dict[int, int]) -> Iterator[_Lead]:
+    def open_suspicions(self, wanted: dict[int, int]) -> Iterator[_Suspicion]:
         if self.is_inherited and self._is_plainly_a_race():
             return
         runs = [len(order) + wanted.get(order[0].trial, 0) for order in self.orders]
-        alike: dict[frozenset[Way], list[int]] = {}
+        alike: dict[frozenset[RouterEnd], list[int]] = {}
         for position in sorted(range(len(runs)), key=lambda position: -runs[position]):
-            alike.setdefault(self.ways[position], []).append(position)
+            alike.setdefault(self.ends[position], []).append(position)
         for one, other in combinations(alike, 2):
             if one.isdisjoint(other):
-                yield _Lead(self, list(zip(alike[one], alike[other], strict=False)))
+                yield _Suspicion(self, list(zip(alike[one], alike[other], strict=False)))
 
     def _is_plainly_a_race(self) -> bool:
         """In a few runs, the orders may have imposed the very routes that a race had left before them."""
-        counts = Counter(run.way_of(self.name) for runs in self.orders for run in runs)
+        counts = Counter(run.end_at(self.name) for runs in self.orders for run in runs)
         return bool(self.races) or counts.most_common(2)[1][1] >= _NO_COINCIDENCE
 
 
-def _ask_for_runs(lead: _Lead, needed: int, wanted: dict[int, int]) -> None:
+def _ask_for_runs(suspicion: _Suspicion, needed: int, wanted: dict[int, int]) -> None:
     """Few at first, since most races show at once. The more orders have raced, the more run together."""
-    router = lead.router
-    for a, b in lead.pairs[: 1 if lead.evidence >= _LIKELY else max(1, router.races)]:
+    router = suspicion.router
+    for a, b in suspicion.pairs[: 1 if suspicion.evidence >= _LIKELY else max(1, router.races)]:
         evidence = max(0, router.evidence(a, b))
         goal = needed if evidence >= _LIKELY else 2 * evidence + 1
-        total = goal - 1 + len(router.ways[a] | router.ways[b])
+        total = goal - 1 + len(router.ends[a] | router.ends[b])
         for runs in (router.orders[a], router.orders[b]):
             if total - len(runs) > wanted.get(runs[0].trial, 0):
                 wanted[runs[0].trial] = total - len(runs)
 
 
-def _finding(prefix: str, lead: _Lead, routers: Sequence[_Router], needed: int) -> OrderDependence:
-    a, b = sorted(lead.pairs[0])
+def _finding(prefix: str, suspicion: _Suspicion, routers: Sequence[_Router], needed: int) -> OrderDependence:
+    a, b = sorted(suspicion.pairs[0])
     proved = (
         router.name for router in routers if router.evidence(a, b) >= needed and not router.is_inherited
     )
-    return dependence(prefix, lead.router.orders[a][0], lead.router.orders[b][0], tuple(proved))
+    return dependence(prefix, suspicion.router.orders[a][0], suspicion.router.orders[b][0], tuple(proved))

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
+from orchestrator.detect.activity import REVISITS
 from orchestrator.detect.forwarding import Forwarding, ForwardingPlane
 from orchestrator.detect.graphs import Graph, downstream
 from orchestrator.detect.links import live_links
-from orchestrator.detect.motion import REVISITS
 from orchestrator.detect.replay import Replay
 from orchestrator.history.events import Intent
 
@@ -23,7 +23,7 @@ class Failures:
         )
         if fails and not self._are_last:
             flapping = (
-                p for p, m in replay.motions.items() if max(m.revisits.values(), default=0) >= REVISITS
+                p for p, m in replay.activities.items() if max(m.revisits.values(), default=0) >= REVISITS
             )
             self._before = ForwardingPlane(replay, flapping)
         self._are_last = fails

@@ -13,7 +13,7 @@ from orchestrator.history.routes import FibEntry
 from orchestrator.prefix_index import PrefixIndex, host_route, length_of, unusable_addresses
 
 
-class Match(NamedTuple):
+class FibMatch(NamedTuple):
     route: str
     entry: FibEntry
 
@@ -32,7 +32,7 @@ class Forwarding:
     address: str
     routers: list[str]
     senders: list[str]  # all routers, unless routes by source tell them apart
-    matches: dict[str, Match]  # by router
+    matches: dict[str, FibMatch]  # by router
     origins: list[str]  # where traffic has arrived
     graph: dict[str, tuple[str, ...]]  # only hops that the packets really take
     losses: dict[str, list[Loss]]  # by the last router that handles packets on some branch
@@ -64,7 +64,7 @@ class ForwardingPlane:
         self._routers = replay.routers_up
         self._fib = {router: dict(fib) for router, fib in replay.fib.items()}
         self.links = Links(replay.header, dict(replay.interfaces))
-        self._moving = {prefix: replay.motions[prefix].moving_routes() for prefix in flapping}
+        self._moving = {prefix: replay.activities[prefix].moving_routes() for prefix in flapping}
         self._by_source: dict[str, dict[str, dict[str, FibEntry]]] = {}  # by route, router and source
         for router in self._routers:
             for route, entries in replay.conditional[router].items():
@@ -145,23 +145,23 @@ class ForwardingPlane:
         own = (address for address in self.header.sources.get(sender, ()) if ":" in address)
         return sources.covering(host_route(address)) if (address := next(own, "")) else []
 
-    def _match(self, router: str, routes: list[str], sender: str) -> Match | None:
+    def _match(self, router: str, routes: list[str], sender: str) -> FibMatch | None:
         fib = self._fib[router]
         if ":" in routes[0]:  # IPv6 asks the local table first. IPv4 keeps it in one tree with the main one.
             for route in routes:
                 if route in fib and fib[route].local:
-                    return Match(route, fib[route])
+                    return FibMatch(route, fib[route])
         for route in routes:
             if by_source := self._by_source.get(route, {}).get(router):
                 if sources := self._sources_matched(PrefixIndex(by_source), sender):
-                    return Match(route, by_source[sources[0]])
+                    return FibMatch(route, by_source[sources[0]])
                 if length_of(route):
                     continue  # Linux then passes over the plain route to this prefix too
             if route in fib:
-                return Match(route, fib[route])
+                return FibMatch(route, fib[route])
         return None
 
-    def _delivers(self, router: str, match: Match, holders: set[str]) -> bool:
+    def _delivers(self, router: str, match: FibMatch, holders: set[str]) -> bool:
         entry = match.entry
         if router not in holders or entry.action == "drop" or entry.linkdown:
             return False
@@ -173,7 +173,7 @@ class ForwardingPlane:
             for branch, hop in enumerate(entry.hops)
         )
 
-    def _flapping(self, prefix: str, routes: list[str], matches: dict[str, Match]) -> dict[str, set[str]]:
+    def _flapping(self, prefix: str, routes: list[str], matches: dict[str, FibMatch]) -> dict[str, set[str]]:
         """The routers whose match keeps changing, each with the next hops that it has in every state."""
         lasting: dict[str, set[str]] = {}
         for (router, route), hops in self._moving.get(prefix, {}).items():

@@ -84,7 +84,7 @@ def judge(history: History) -> Judgement:
                 gaps.add(event.router)
             case ev.Checkpoint():
                 plane = ForwardingPlane(replay, replay.flapping(event.t, event.thresholds))
-                latest = _judge_moment(replay, plane, failures, event)
+                latest = _judge_checkpoint(replay, plane, failures, event)
                 for storm in (*storms, *find_storms(replay, step)):
                     if not (verdict := latest[str(storm.prefix)]).oscillates:
                         verdict.notes.append(storm)
@@ -119,7 +119,7 @@ def judge(history: History) -> Judgement:
     return judgement
 
 
-def _judge_moment(
+def _judge_checkpoint(
     replay: Replay, plane: ForwardingPlane, failures: Failures, checkpoint: ev.Checkpoint
 ) -> dict[str, PrefixVerdict]:
     verdicts, must_reach = {}, partial(failures.must_reach, plane)

@@ -10,7 +10,7 @@ from orchestrator.detect.judge import PrefixVerdict
 from orchestrator.phrases import listed
 
 _Ending = tuple[tuple[str, tuple[str, ...]], ...] | None  # None: it never settled
-Way = (
+RouterEnd = (
     tuple[str, ...] | Literal["unsettled", "origin or down"]
 )  # a router's next hops, if it has any to compare
 
@@ -31,7 +31,7 @@ class Attempt:
             return None
         return tuple((router, choice.next_hops) for router, choice in self.verdict.choices.items())
 
-    def way_of(self, router: str) -> Way:
+    def end_at(self, router: str) -> RouterEnd:
         if self.verdict.oscillates:
             return "unsettled"
         choice = self.verdict.choices.get(router)
@@ -46,20 +46,20 @@ def by_order(attempts: Sequence[Attempt]) -> Iterator[list[list[Attempt]]]:
     return (list(orders.values()) for orders in groups.values())
 
 
-def parting_routers(attempts: Sequence[Attempt]) -> list[str]:
+def differing_routers(attempts: Sequence[Attempt]) -> list[str]:
     """Those that did not end alike in all the attempts."""
     distinct = _by_ending(attempts).values()
     routers = dict.fromkeys(router for alike in distinct for router in alike[0].verdict.choices)
-    return [router for router in routers if len({alike[0].way_of(router) for alike in distinct}) > 1]
+    return [router for router in routers if len({alike[0].end_at(router) for alike in distinct}) > 1]
 
 
 def is_inherited(router: str, attempts: Sequence[Attempt]) -> bool:
     """Whether the router ended every attempt as it had stood before the permuted steps."""
-    return all(attempt.before.get(router) == attempt.way_of(router) for attempt in attempts)
+    return all(attempt.before.get(router) == attempt.end_at(router) for attempt in attempts)
 
 
 def find_order_dependence(prefix: str, attempts: Sequence[Attempt]) -> Iterator[OrderDependence]:
-    """Two orders that never ended alike in these attempts, however few. `weigh` tells that from chance."""
+    """Two orders that never ended alike in these attempts. Chance is not ruled out."""
     for orders in by_order(attempts):
         distinct = {frozenset(_by_ending(runs)): runs[0] for runs in reversed(orders)}
         for one, other in combinations(distinct, 2):
@@ -80,7 +80,7 @@ def find_races(prefix: str, attempts: Sequence[Attempt]) -> Iterator[Note]:
             if others and not counted:
                 counted = [len(alike) for alike in (first, *others)]
         every = [attempt for runs in orders for attempt in runs]
-        routers |= dict.fromkeys(router for router in parting_routers(every) if is_inherited(router, every))
+        routers |= dict.fromkeys(router for router in differing_routers(every) if is_inherited(router, every))
     if not routers:
         return
     summary = f"The trials differed at {listed(routers)} even before the steps whose order was changed."
@@ -120,4 +120,4 @@ def _flapping(*attempts: Attempt) -> tuple[str, ...]:
 
 
 def _differing(first: Attempt, second: Attempt) -> tuple[str, ...]:
-    return _flapping(first, second) or tuple(parting_routers((first, second)))
+    return _flapping(first, second) or tuple(differing_routers((first, second)))

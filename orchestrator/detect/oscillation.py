@@ -3,11 +3,11 @@
 from itertools import pairwise
 from statistics import median
 
+from orchestrator.detect.activity import REVISITS, Aspect, RouteChange, Value
 from orchestrator.detect.choices import choice_of
 from orchestrator.detect.findings import Choice, FlapState, Oscillation, period_decimals
 from orchestrator.detect.forwarding import Forwarding
 from orchestrator.detect.graphs import cycles
-from orchestrator.detect.motion import REVISITS, Aspect, Change, Value
 from orchestrator.detect.replay import Replay
 from orchestrator.history.routes import FibEntry, Hop, Path, Route
 from orchestrator.phrases import listed
@@ -21,21 +21,21 @@ _SHORTEST_TIMED_PERIOD = 0.004
 
 
 def describe_oscillation(replay: Replay, forwarding: Forwarding, now: float) -> Oscillation:
-    motion = replay.motions[forwarding.prefix]
-    changes = [change for change in motion.recent if change.t >= motion.last_novelty]
-    moving = {aspect[0] for aspect, _ in motion.revisits}
+    activity = replay.activities[forwarding.prefix]
+    changes = [change for change in activity.recent if change.t >= activity.last_novelty]
+    moving = {aspect[0] for aspect, _ in activity.revisits}
     routers = tuple(router for router in replay.header.routers if router in moving)
-    beats = _beats(changes)
-    period = median(later.t - earlier.t for earlier, later in pairwise(beats))
-    if beats[0].aspect[1] == "fib":
+    marks = _period_marks(changes)
+    period = median(later.t - earlier.t for earlier, later in pairwise(marks))
+    if marks[0].aspect[1] == "fib":
         sampled = period < _SHORTEST_TIMED_PERIOD * replay.header.speed
     else:  # the daemon's own counter may show changes that fell between the last few polls
-        sampled = period < _SHORTEST_POLLED_PERIOD or motion.last_unseen >= beats[-10:][0].t
+        sampled = period < _SHORTEST_POLLED_PERIOD or activity.last_unseen >= marks[-10:][0].t
     history = _States(replay, forwarding, routers, changes)
     if sampled:
         states = _samples(history.between(changes[0], changes[-1]))
     else:
-        states = history.between(*min(pairwise(beats), key=lambda pair: abs(pair[1].t - pair[0].t - period)))
+        states = history.between(*min(pairwise(marks), key=lambda pair: abs(pair[1].t - pair[0].t - period)))
     pace = f"about every {period:.{0 if period >= 10 else period_decimals(period)}f} s"
     return Oscillation(
         prefix=forwarding.prefix,
@@ -45,19 +45,19 @@ def describe_oscillation(replay: Replay, forwarding: Forwarding, now: float) -> 
         period=0 if sampled else round(period, 3),
         sampled=sampled,
         speed=replay.header.speed,
-        changes=motion.changes,
-        observed=round(now - motion.start, 1),
+        changes=activity.changes,
+        observed=round(now - activity.start, 1),
         states=tuple(states[:_MOST_STATES]),
     )
 
 
-def _beats(changes: list[Change]) -> list[Change]:
+def _period_marks(changes: list[RouteChange]) -> list[RouteChange]:
     """The returns to one value, which mark the periods. FIB events are exact, where polls only sample."""
-    returns: dict[tuple[Aspect, Value], list[Change]] = {}
+    returns: dict[tuple[Aspect, Value], list[RouteChange]] = {}
     for change in changes:
         returns.setdefault((change.aspect, change.new), []).append(change)
-    recurring = [beats for beats in returns.values() if len(beats) >= REVISITS] or [[changes[0], changes[-1]]]
-    exact = [beats for beats in recurring if beats[0].aspect[1] == "fib"] or recurring
+    recurring = [marks for marks in returns.values() if len(marks) >= REVISITS] or [[changes[0], changes[-1]]]
+    exact = [marks for marks in recurring if marks[0].aspect[1] == "fib"] or recurring
     # A value met twice in a period, or a rare one, would give a false period: take the middle count.
     return sorted(exact, key=len)[(len(exact) - 1) // 2]
 
@@ -75,7 +75,7 @@ def _samples(states: list[FlapState]) -> list[FlapState]:
 
 class _States:
     def __init__(
-        self, replay: Replay, forwarding: Forwarding, routers: tuple[str, ...], changes: list[Change]
+        self, replay: Replay, forwarding: Forwarding, routers: tuple[str, ...], changes: list[RouteChange]
     ) -> None:
         self._forwarding = forwarding
         self._changes = changes
@@ -88,11 +88,11 @@ class _States:
             self._values.get(router, {})[change.aspect] = change.old
             if isinstance(change.new, Route):
                 self._route_by_hops.setdefault((router, prefix, change.new.hops), change.new)
-        for (router, _, prefix), value in replay.motions[forwarding.prefix].revisits:
+        for (router, _, prefix), value in replay.activities[forwarding.prefix].revisits:
             if isinstance(value, Route):  # a flood of kernel events leaves no poll among the recent changes
                 self._route_by_hops.setdefault((router, prefix, value.hops), value)
 
-    def between(self, start: Change, end: Change) -> list[FlapState]:
+    def between(self, start: RouteChange, end: RouteChange) -> list[FlapState]:
         moments: list[tuple[float, dict[str, Choice]]] = []
         for change in self._changes:
             if change is end:

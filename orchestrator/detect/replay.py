@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from orchestrator.clock.speed import lag_limit
-from orchestrator.detect.motion import Aspect, Change, Motion, Trend, Value
+from orchestrator.detect.activity import Aspect, RouteActivity, RouteChange, Trend, Value
 from orchestrator.history import events as ev
 from orchestrator.history.routes import FibEntry, InterfaceState, Path, Route, best_path, selected_route
 from orchestrator.phrases import listed
@@ -22,7 +22,7 @@ class Replay:
         self.tables: dict[str, dict[str, dict[str, tuple[Path, ...]]]] = {r: {} for r in header.routers}
         self.adjacencies: set[tuple[str, str]] = set()  # those that are up
         self.intent = ev.Intent(reach=header.routers)
-        self.motions: dict[str, Motion] = {}  # of the judged prefixes that have moved in this step
+        self.activities: dict[str, RouteActivity] = {}  # of the judged prefixes that have moved in this step
         self.gaps: dict[tuple[str, str], ev.Gap] = {}  # those that are open
         self.crashes: list[ev.DaemonExited] = []
         self.doubts: list[str] = []
@@ -60,7 +60,7 @@ class Replay:
                     )
                 table[prefix] = paths
             case ev.Churned(t, _, prefix):
-                self._motion(prefix).note_activity(t)
+                self._activity(prefix).note_activity(t)
             case ev.AdjacencyChanged():
                 self._adjacency_changed(event)
             case ev.DaemonExited():
@@ -83,7 +83,7 @@ class Replay:
                 self.stopped = self.stopped or event
 
     def trend(self, prefix: str, now: float, thresholds: ev.Thresholds) -> Trend:
-        trend = self.motions[prefix].trend(now, thresholds) if prefix in self.motions else "quiet"
+        trend = self.activities[prefix].trend(now, thresholds) if prefix in self.activities else "quiet"
         if trend == "quiet" and (self.gaps or now - self.watched_since < thresholds.window):
             return "undecided"
         return trend
@@ -97,14 +97,14 @@ class Replay:
         return [adjacency for adjacency in self.intent.required if adjacency not in self.adjacencies]
 
     def flapping(self, now: float, thresholds: ev.Thresholds) -> list[str]:
-        return [prefix for prefix in self.motions if self.trend(prefix, now, thresholds) == "oscillating"]
+        return [prefix for prefix in self.activities if self.trend(prefix, now, thresholds) == "oscillating"]
 
     def paths(self, router: str, table: str, prefix: str) -> tuple[Path, ...]:
         return self.tables[router].get(table, {}).get(prefix, ())
 
     @property
     def last_activity(self) -> float:
-        return max([self.watched_since, *(motion.last_change for motion in self.motions.values())])
+        return max([self.watched_since, *(activity.last_change for activity in self.activities.values())])
 
     @property
     def routers_up(self) -> list[str]:
@@ -131,7 +131,7 @@ class Replay:
             late = "came up only after the first step; use a lower --speed"
             self._unexpected = dict.fromkeys(steady - self.adjacencies, late)
         self._protected = steady - set(intent.optional)
-        self.ready, self.intent, self.motions = True, intent, {}
+        self.ready, self.intent, self.activities = True, intent, {}
         self.step_began = self.watched_since = t
 
     def _fib_changed(self, event: ev.FibChanged) -> None:
@@ -149,12 +149,12 @@ class Replay:
 
     def _moved(self, prefix: str, t: float, aspect: Aspect, old: Value, new: Value) -> None:
         if old != new:
-            self._motion(prefix).add(Change(t, aspect, old, new))
+            self._activity(prefix).add(RouteChange(t, aspect, old, new))
 
-    def _motion(self, prefix: str) -> Motion:
-        if prefix not in self.motions:
-            self.motions[prefix] = Motion(self.step_began)
-        return self.motions[prefix]
+    def _activity(self, prefix: str) -> RouteActivity:
+        if prefix not in self.activities:
+            self.activities[prefix] = RouteActivity(self.step_began)
+        return self.activities[prefix]
 
     def _adjacency_changed(self, event: ev.AdjacencyChanged) -> None:
         adjacency = (event.router, event.name)

@@ -12,15 +12,15 @@ _MANY = 25
 
 def find_storms(replay: Replay, step: str) -> Iterator[Note]:
     """Of the step that `replay` is in."""
-    for prefix, motion in replay.motions.items():
-        busy = {aspect[0] for aspect, count in motion.counts.items() if count >= _MANY}
+    for prefix, activity in replay.activities.items():
+        busy = {aspect[0] for aspect, count in activity.counts.items() if count >= _MANY}
         if routers := tuple(router for router in replay.header.routers if router in busy):
             # One change shows in up to three tables, so only the busiest is counted.
             count = max(
-                sum(n for (_, table, _), n in motion.counts.items() if table == counted)
+                sum(n for (_, table, _), n in activity.counts.items() if table == counted)
                 for counted in ("fib", "rib", "bgp")
             )
-            seconds = motion.recent[-1].t - motion.first_change
+            seconds = activity.recent[-1].t - activity.first_change
             summary = (
                 f"The route changed {count} times in {seconds:.1f} s after '{step}', at {listed(routers)}."
             )

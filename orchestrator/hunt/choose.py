@@ -1,4 +1,4 @@
-"""Of many drawn scenarios, picks the one that puts the routers in the least tried situation."""
+"""Of many drawn scenarios, picks the one that has the least tried features."""
 
 import itertools
 import random
@@ -10,39 +10,39 @@ from orchestrator.hunt.disagreement import judgeable, protocol_of
 from orchestrator.hunt.draw import PREFIX, draw
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.values import CONNECTED
-from orchestrator.theory.outcomes import Outcome
+from orchestrator.theory.outcomes import ModelOutcome
 
 _POOL, _MOST_TRIES = 40, 5000
 
-Intent = tuple[object, ...]
+Feature = tuple[object, ...]
 
 
 def choose(seed: int, can_run: Callable[[Scenario], bool]) -> Iterator[Scenario]:
     """The same seed and software give the same scenarios."""
     chance = random.Random(seed)
-    tried: Counter[Intent] = Counter()
+    tried: Counter[Feature] = Counter()
     for number in itertools.count(1):
         drawn = (draw(chance, f"seed-{seed}-draw-{number}") for _ in range(_MOST_TRIES))
         usable = ((one, analysis) for one in filter(can_run, drawn) if (analysis := judgeable(one)))
         pool = [
             (
                 scenario,
-                {met for outcome in analysis.prospects[PREFIX].outcomes for met in _situations(outcome)},
+                {met for outcome in analysis.predictions[PREFIX].outcomes for met in _features(outcome)},
             )
             for scenario, analysis in itertools.islice(usable, _POOL)
         ]
         if not pool:
             raise FlaplabError("this software can run none of the networks that hunt draws")
-        scenario, situations = max(
+        scenario, features = max(
             pool, key=lambda one: sum(4.0 ** -tried[met] for met in one[1]) / len(one[0].routers)
         )
-        tried.update(situations)
+        tried.update(features)
         yield scenario
 
 
-def _situations(outcome: Outcome) -> Iterator[Intent]:
+def _features(outcome: ModelOutcome) -> Iterator[Feature]:
     """Which kinds of route compete at a router, which feeds which, and how the steps end."""
-    scenario = outcome.phase.cast.network.scenario
+    scenario = outcome.phase.model.network.scenario
     last_step = outcome.schedule.steps[-1].kind
     yield "ending", outcome.kinds, last_step
     for router in outcome.phase.routers:

@@ -9,9 +9,9 @@ from orchestrator.hunt.draw import PREFIX
 from orchestrator.results.result import Result
 from orchestrator.scenario.model import Scenario
 from orchestrator.theory.analysis import Analysis
-from orchestrator.theory.outcomes import ORDER_DEPENDENT, OSCILLATION, Outcome
-from orchestrator.theory.prediction import Prospect
-from orchestrator.theory.routes import Route
+from orchestrator.theory.outcomes import ORDER_DEPENDENT, OSCILLATION, ModelOutcome
+from orchestrator.theory.prediction import PrefixPrediction
+from orchestrator.theory.routes import ModelRoute
 
 _BUDGET = 4000
 NEXT_HOP = "next-hop"
@@ -38,10 +38,10 @@ class Disagreement:
 def judgeable(scenario: Scenario) -> Analysis | None:
     """None where the models do not know every outcome, or leave a choice to the vendor."""
     analysis = Analysis(scenario, _BUDGET)
-    prospect = analysis.prospects[PREFIX]
-    if not prospect.complete or analysis.not_covered:
+    prediction = analysis.predictions[PREFIX]
+    if not prediction.complete or analysis.not_covered:
         return None
-    for table in (table for outcome in prospect.outcomes for table in outcome.tables):
+    for table in (table for outcome in prediction.outcomes for table in outcome.tables):
         if any(len({route.distance for route in own.offers}) < len(own.offers) for own in table.values()):
             return None
     return analysis
@@ -51,11 +51,13 @@ def could_show(scenario: Scenario, symptom: str) -> bool:
     """False where no behaviour of the routers would count as this symptom, which spares a lab."""
     if (analysis := judgeable(scenario)) is None:
         return False
-    prospect = analysis.prospects[PREFIX]
+    prediction = analysis.predictions[PREFIX]
     if symptom.startswith("no-"):
-        return any(symptom == f"no-{kind}" for outcome in prospect.outcomes for kind in outcome.kinds)
+        return any(symptom == f"no-{kind}" for outcome in prediction.outcomes for kind in outcome.kinds)
     if symptom == ORDER_DEPENDENT:
-        return len(prospect.by_schedule) > 1 and all(finding.kind != symptom for finding in prospect.findings)
+        return len(prediction.by_schedule) > 1 and all(
+            finding.kind != symptom for finding in prediction.findings
+        )
     return True
 
 
@@ -67,26 +69,26 @@ def compare(analysis: Analysis, result: Result, trials: Sequence[PrefixVerdict])
     """`trials` holds what became of the prefix under each order of the steps."""
     if crashes := [finding for finding in result.findings if finding.kind == "daemon-crash"]:
         return Disagreement((crashes[0].kind,), ("", crashes[0].daemon), (), (crashes[0].summary,), False)
-    prospect = analysis.prospects[PREFIX]
-    for outcomes, seen in zip(prospect.by_schedule, trials, strict=True):
+    prediction = analysis.predictions[PREFIX]
+    for outcomes, seen in zip(prediction.by_schedule, trials, strict=True):
         nearest = min(outcomes, key=lambda outcome: len(_differing(outcome, seen)))
         if routers := _differing(nearest, seen):
             return Disagreement(
-                _symptoms(prospect, result, nearest, seen),
+                _symptoms(prediction, result, nearest, seen),
                 _protocols(analysis.scenario, nearest, seen, routers),
                 nearest.schedule.order,
                 tuple(_differences(nearest, seen, routers)),
-                _fits(analysis.stored_prospects[PREFIX], trials),
+                _fits(analysis.stored_predictions[PREFIX], trials),
             )
     return None
 
 
-def _fits(prospect: Prospect, trials: Sequence[PrefixVerdict]) -> bool:
-    pairs = zip(prospect.by_schedule, trials, strict=True)
+def _fits(prediction: PrefixPrediction, trials: Sequence[PrefixVerdict]) -> bool:
+    pairs = zip(prediction.by_schedule, trials, strict=True)
     return all(any(not _differing(outcome, seen) for outcome in outcomes) for outcomes, seen in pairs)
 
 
-def _differing(outcome: Outcome, seen: PrefixVerdict) -> list[str]:
+def _differing(outcome: ModelOutcome, seen: PrefixVerdict) -> list[str]:
     if outcome.oscillates or seen.oscillates:
         return [] if outcome.oscillates == seen.oscillates else list(outcome.tables[0])
     # Software may use fewer of the equal-cost next hops, or more where the model breaks a tie in RIP.
@@ -98,16 +100,18 @@ def _differing(outcome: Outcome, seen: PrefixVerdict) -> list[str]:
     ]
 
 
-def _symptoms(prospect: Prospect, result: Result, nearest: Outcome, seen: PrefixVerdict) -> tuple[str, ...]:
+def _symptoms(
+    prediction: PrefixPrediction, result: Result, nearest: ModelOutcome, seen: PrefixVerdict
+) -> tuple[str, ...]:
     if nearest.oscillates != seen.oscillates:
         return (OSCILLATION if seen.oscillates else f"no-{OSCILLATION}",)
-    found, predicted = {f.kind for f in result.findings}, {f.kind for f in prospect.findings}
-    missing = [f"no-{f.kind}" for f in prospect.findings if f.certain and f.kind not in found]
+    found, predicted = {f.kind for f in result.findings}, {f.kind for f in prediction.findings}
+    missing = [f"no-{f.kind}" for f in prediction.findings if f.certain and f.kind not in found]
     return *sorted(found - predicted, reverse=True), *missing, NEXT_HOP
 
 
 def _protocols(
-    scenario: Scenario, outcome: Outcome, seen: PrefixVerdict, routers: list[str]
+    scenario: Scenario, outcome: ModelOutcome, seen: PrefixVerdict, routers: list[str]
 ) -> tuple[str, str]:
     if outcome.oscillates or seen.oscillates:
         return "", ""
@@ -122,7 +126,7 @@ def _protocols(
     return sources(min(routers, key=lambda name: (follows_another(name), not all(sources(name)))))
 
 
-def _differences(outcome: Outcome, seen: PrefixVerdict, routers: list[str]) -> list[str]:
+def _differences(outcome: ModelOutcome, seen: PrefixVerdict, routers: list[str]) -> list[str]:
     if seen.oscillates:
         return [f"It should settle. {seen.findings[0].summary}"]
     if outcome.oscillates:
@@ -137,7 +141,7 @@ def _all_choices(choices: Mapping[str, Choice]) -> str:
     return "; ".join(f"{name} has {_choice(choice)}" for name, choice in choices.items())
 
 
-def _route(route: Route | None) -> str:
+def _route(route: ModelRoute | None) -> str:
     return _choice(
         Choice(next_hops=route.via, source=route.source, distance=route.distance) if route else Choice()
     )

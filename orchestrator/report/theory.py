@@ -12,11 +12,11 @@ from orchestrator.phrases import listed
 from orchestrator.report.terminal import STATUS_STYLES, plain
 from orchestrator.scenario.model import full_name
 from orchestrator.theory.causes import cause
-from orchestrator.theory.outcomes import Outcome
-from orchestrator.theory.prediction import Prospect
+from orchestrator.theory.outcomes import ModelOutcome
+from orchestrator.theory.prediction import PrefixPrediction
 from orchestrator.theory.properties import Property
-from orchestrator.theory.redistribution.activation import Frame, in_words
-from orchestrator.theory.redistribution.graph import Graph
+from orchestrator.theory.redistribution.activation import GraphState, in_words
+from orchestrator.theory.redistribution.graph import RedistributionGraph
 from orchestrator.theory.verdict import PASS, UNKNOWN, Verdict
 
 _ANSWERS = {True: Text("yes", "green"), False: Text("no", "yellow"), None: Text("unknown", "dim")}
@@ -24,7 +24,7 @@ _REPLAY_COLUMNS = ("t", "activated", "active redistributions", "have a route", "
 _MOST_PREFIXES, _MOST_EDGES, _MOST_ACTIVATIONS = 8, 12, 24
 
 
-def explain_verdict(verdict: Verdict, replays: Mapping[str, Sequence[Frame]]) -> RenderableType:
+def explain_verdict(verdict: Verdict, replays: Mapping[str, Sequence[GraphState]]) -> RenderableType:
     scenario = verdict.analysis.scenario
     heading = Text.assemble(
         (
@@ -38,26 +38,26 @@ def explain_verdict(verdict: Verdict, replays: Mapping[str, Sequence[Frame]]) ->
     return Group(heading, Padding(Group(*_body(verdict, replays)), (0, 0, 1, 2), expand=False))
 
 
-def _body(verdict: Verdict, replays: Mapping[str, Sequence[Frame]]) -> Iterator[RenderableType]:
+def _body(verdict: Verdict, replays: Mapping[str, Sequence[GraphState]]) -> Iterator[RenderableType]:
     analysis = verdict.analysis
     if analysis.scenario.title:
         yield plain(analysis.scenario.title, "italic")
-    prospects = sorted(analysis.distinct, key=lambda prospect: not prospect.findings)
-    for prospect in prospects[:_MOST_PREFIXES]:
-        name = prospect.prefix
-        alike = sum(other is prospect for other in analysis.prospects.values()) - 1
+    predictions = sorted(analysis.distinct, key=lambda prediction: not prediction.findings)
+    for prediction in predictions[:_MOST_PREFIXES]:
+        name = prediction.prefix
+        alike = sum(other is prediction for other in analysis.predictions.values()) - 1
         yield plain(
             f"\n{name} ({analysis.scenario.prefixes[name]}){f' and {alike} alike' * bool(alike)}", "bold"
         )
         parts = [
-            *_findings(prospect, analysis.gaps(name), bool(analysis.not_covered)),
+            *_findings(prediction, analysis.gaps(name), bool(analysis.not_covered)),
             *(plain(f"note: {remark.says}") for remark in verdict.remarks if remark.prefix == name),
             *_graph(analysis.graph(name)),
             *_properties(verdict.by_prefix[name]),
             *_replay(replays.get(name, ())),
         ]
         yield _indented(parts)
-    if (more := len(prospects) - _MOST_PREFIXES) > 0:
+    if (more := len(predictions) - _MOST_PREFIXES) > 0:
         yield plain(f"... and {more} more prefixes, which --json gives", "dim")
     for asn, found in verdict.by_asn.items():
         yield plain(f"\niBGP in AS {asn}", "bold")
@@ -73,8 +73,8 @@ def _indented(parts: Iterable[RenderableType]) -> RenderableType:
     return Padding(Group(*parts), (0, 0, 0, 2), expand=False)
 
 
-def _findings(prospect: Prospect, gaps: list[str], has_gaps: bool) -> Iterator[RenderableType]:
-    for finding in prospect.findings:
+def _findings(prediction: PrefixPrediction, gaps: list[str], has_gaps: bool) -> Iterator[RenderableType]:
+    for finding in prediction.findings:
         where = "-".join(finding.routers) if finding.kind == "loop" else f"at {listed(finding.routers)}"
         how_often = (
             "as far as the models go" if gaps else "in every run" if finding.certain else "in some runs"
@@ -82,26 +82,28 @@ def _findings(prospect: Prospect, gaps: list[str], has_gaps: bool) -> Iterator[R
         yield Text.assemble((finding.kind, "bold red"), plain(f" {where}, {how_often}"))
         witnesses = (plain(f"Witness: {_witness(outcome)}", "dim") for outcome in finding.outcomes)
         yield _indented([plain(f"Why: {cause(finding, gaps)}"), *witnesses])
-    if not prospect.complete:
+    if not prediction.complete:
         yield plain(
             "Unknown: the search ran out of budget (see --budget), so other outcomes may exist.", "yellow"
         )
-    elif not prospect.findings and has_gaps:
+    elif not prediction.findings and has_gaps:
         yield plain("Nothing found in what the models cover.", "yellow")
-    elif not prospect.findings:
+    elif not prediction.findings:
         yield plain("Every run settles, with no loop and no black hole.", "green")
 
 
-def _witness(outcome: Outcome) -> str:
+def _witness(outcome: ModelOutcome) -> str:
     def brief(sequence: Sequence[tuple[str, ...]]) -> str:
         return in_words(sequence[:_MOST_ACTIVATIONS]) + ",..." * (len(sequence) > _MOST_ACTIVATIONS)
 
-    legs = [f"{leg.step}{f' [{brief(leg.activations)}]' * bool(leg.activations)}" for leg in outcome.legs]
+    witness = [
+        f"{step.step}{f' [{brief(step.activations)}]' * bool(step.activations)}" for step in outcome.witness
+    ]
     ending = [f"then [{brief(outcome.ending.cycle)}] for ever"] * outcome.oscillates
-    return "; ".join([*legs, *ending]) or "there are no steps"
+    return "; ".join([*witness, *ending]) or "there are no steps"
 
 
-def _graph(graph: Graph) -> Iterator[RenderableType]:
+def _graph(graph: RedistributionGraph) -> Iterator[RenderableType]:
     if graph.edges:
         edges = [
             f"{e.source} ({graph.distances[e.router][e.source]}) -{e.router}→ {e.target}" for e in graph.edges
@@ -120,7 +122,7 @@ def _properties(found: Sequence[Property], gap: bool = True) -> Iterator[Rendera
         yield Padding(grid, (int(gap), 0, 0, 0), expand=False)
 
 
-def _replay(frames: Sequence[Frame]) -> Iterator[RenderableType]:
+def _replay(frames: Sequence[GraphState]) -> Iterator[RenderableType]:
     if not frames:
         return
     rows = [

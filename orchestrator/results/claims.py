@@ -2,24 +2,24 @@
 
 from dataclasses import replace
 
-from orchestrator.results.expectations import Standing, answers_of, ending_of, mismatches
+from orchestrator.results.expectations import CheckpointRuns, answers_of, ending_of, mismatches
 from orchestrator.results.manifest import Case
 from orchestrator.results.result import Agreement
 from orchestrator.scenario.matching import expects_crash
 
 
-def agreement(case: Case, standing: Standing) -> Agreement | None:
+def agreement(case: Case, runs: CheckpointRuns) -> Agreement | None:
     """A claim's findings are those of all prefixes together. Its other keys are about the first."""
     scenario = case.scenario
     if (claim := scenario.claim) is None:
         return None
     prefix = str(next(iter(scenario.prefixes.values())))
-    race = next((note for note in standing.races if note.prefix == prefix), None)
+    race = next((note for note in runs.races if note.prefix == prefix), None)
     endings = (
         replace(ending_of(final[prefix], race), kinds={f.kind for v in final.values() for f in v.findings})
-        for _, final in standing.moments
+        for _, final in runs.verdicts
     )
-    kinds: set[str] = {finding.kind for finding in standing.findings}
+    kinds: set[str] = {finding.kind for finding in runs.findings}
     differences = dict.fromkeys(mismatches(prefix, claim, kinds, (("", ending) for ending in endings)))
     answers = answers_of(case, scenario.expect).values()
     return Agreement(

@@ -13,7 +13,7 @@ from orchestrator.scenario.expectation import Answer, Expectation, Outcomes, ans
 from orchestrator.scenario.selectors import Product
 from orchestrator.software.installation import version_numbers
 
-Moment = Mapping[str, PrefixVerdict]  # by prefix, at a check or at the end
+Verdicts = Mapping[str, PrefixVerdict]  # by prefix, at a check or at the end
 
 
 def answers_of(case: Case, expect: Mapping[str, Expectation]) -> dict[str, Answer]:
@@ -27,35 +27,35 @@ def answers_of(case: Case, expect: Mapping[str, Expectation]) -> dict[str, Answe
 
 
 @dataclass(frozen=True)
-class Standing:
+class CheckpointRuns:
     """All runs of a case at one checkpoint."""
 
-    moments: Sequence[tuple[str, Moment]]  # each with words that tell it apart
+    verdicts: Sequence[tuple[str, Verdicts]]  # each with words that tell it apart
     findings: Sequence[Finding]
     races: Sequence[Note]
 
 
-def unmet(case: Case, expect: Mapping[str, Expectation], standing: Standing) -> Iterator[Mismatch]:
-    kinds, races = _kinds(standing.findings), {note.prefix: note for note in standing.races}
+def unmet(case: Case, expect: Mapping[str, Expectation], runs: CheckpointRuns) -> Iterator[Mismatch]:
+    kinds, races = _kinds(runs.findings), {note.prefix: note for note in runs.races}
     for name, answer in answers_of(case, expect).items():
         prefix = str(case.scenario.prefixes[name])
-        endings = ((label, ending_of(at[prefix], races.get(prefix))) for label, at in standing.moments)
+        endings = ((label, ending_of(at[prefix], races.get(prefix))) for label, at in runs.verdicts)
         yield from dict.fromkeys(mismatches(prefix, answer, kinds.get(prefix, set()), endings))
 
 
 def mismatches(
-    prefix: str, answer: Outcomes, kinds: set[str], trials: Iterable[tuple[str, matching.Ending]]
+    prefix: str, answer: Outcomes, kinds: set[str], trials: Iterable[tuple[str, matching.EndState]]
 ) -> Iterator[Mismatch]:
-    seen = matching.Seen(kinds, kinds, [matching.Trial(label, [ending]) for label, ending in trials])
-    for one in matching.differences(answer, seen):
+    seen = matching.Seen(kinds, kinds, [matching.TrialEndings(label, [ending]) for label, ending in trials])
+    for one in matching.violations(answer, seen):
         yield Mismatch(prefix=prefix, key=one.key, expected=one.expected, seen=one.seen, when=one.when)
 
 
-def ending_of(verdict: PrefixVerdict, race: Note | None) -> matching.Ending:
+def ending_of(verdict: PrefixVerdict, race: Note | None) -> matching.EndState:
     notes: dict[str, set[str]] = {}
     for note in filter(None, (*verdict.notes, race)):
         notes.setdefault(note.kind, set()).update(note.routers)
-    return matching.Ending(
+    return matching.EndState(
         kinds={finding.kind for finding in verdict.findings},
         loops=[finding.routers for finding in verdict.findings if finding.kind == "loop"],
         oscillates=verdict.oscillates,

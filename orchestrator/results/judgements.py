@@ -10,7 +10,7 @@ from orchestrator.detect.findings import Note
 from orchestrator.detect.judge import Judgement, PrefixVerdict, judge
 from orchestrator.history import events as ev
 from orchestrator.history.store import FILE_NAME, History, read_history
-from orchestrator.results.expectations import Moment
+from orchestrator.results.expectations import Verdicts
 from orchestrator.results.manifest import Case
 from orchestrator.results.rechecks import FOLDER, Rerun
 
@@ -64,26 +64,26 @@ class SavedTrials:
     def _judge_anew(self, folder: Path) -> Judgement:
         judgement = judge_trial(folder)
         checks = self._case.scenario.checks()
-        for number, (check, moment) in enumerate(zip(checks, judgement.checks, strict=False)):
+        for number, (check, verdicts) in enumerate(zip(checks, judgement.checks, strict=False)):
             answers = (answer for own in check.values() for answer in (own, *own.software.values()))
             if any("transient-loop" in one.notes for answer in answers for one in (answer, *answer.one_of)):
-                judgement.checks[number] = with_notes(moment, _notes_so_far(folder, number))
+                judgement.checks[number] = with_notes(verdicts, _notes_so_far(folder, number))
         return judgement
 
 
-def with_notes(moment: Moment, notes: Iterable[Note]) -> dict[str, PrefixVerdict]:
+def with_notes(verdicts: Verdicts, notes: Iterable[Note]) -> dict[str, PrefixVerdict]:
     """Gives each prefix those notes of a trial that are about it, or about a part that has no name."""
-    noted = dict(moment)
+    noted = dict(verdicts)
     for note in notes:
-        for prefix in _judged_as(note.prefix, moment) if note.prefix else ():
+        for prefix in _judged_as(note.prefix, verdicts) if note.prefix else ():
             noted[prefix] = replace(noted[prefix], notes=[*noted[prefix].notes, note])
     return noted
 
 
-def _judged_as(prefix: str, moment: Moment) -> list[str]:
+def _judged_as(prefix: str, verdicts: Verdicts) -> list[str]:
     network = ip_network(prefix)
     covers = (str(network.supernet(new_prefix=length)) for length in range(network.prefixlen, -1, -1))
-    return [cover for cover in covers if cover in moment][:1]
+    return [cover for cover in covers if cover in verdicts][:1]
 
 
 def _notes_so_far(folder: Path, check: int) -> list[Note]:

@@ -7,12 +7,12 @@ from orchestrator.detect.judge import PrefixVerdict
 from orchestrator.detect.order import Attempt
 from orchestrator.phrases import listed
 from orchestrator.results.manifest import Case
-from orchestrator.results.result import Ending
+from orchestrator.results.result import OutcomeCount
 
 _MOST_HOPS = 6
 
 
-def count_outcomes(case: Case, finals: Sequence[Mapping[str, PrefixVerdict]]) -> Iterator[Ending]:
+def count_outcomes(case: Case, finals: Sequence[Mapping[str, PrefixVerdict]]) -> Iterator[OutcomeCount]:
     """Per prefix and failure, the commonest first."""
     for prefix in finals[0] if len(finals) > 1 else ():
         by_failure: dict[str, dict[object, list[Attempt]]] = {}
@@ -24,7 +24,7 @@ def count_outcomes(case: Case, finals: Sequence[Mapping[str, PrefixVerdict]]) ->
             groups = sorted(endings.values(), key=len, reverse=True)
             differing = _differing([group[0].verdict for group in groups])
             for group in groups:
-                yield Ending(
+                yield OutcomeCount(
                     prefix=prefix,
                     failure=failure,
                     findings=_kinds(group[0].verdict),

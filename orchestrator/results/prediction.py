@@ -9,7 +9,7 @@ from orchestrator.scenario.model import Scenario
 from orchestrator.theory.analysis import Analysis
 from orchestrator.theory.causes import cause, unknown_cause
 from orchestrator.theory.outcomes import LOOP, ORDER_DEPENDENT, Fault, rotated
-from orchestrator.theory.prediction import Predicted, Prospect, ties
+from orchestrator.theory.prediction import Predicted, PrefixPrediction, ties
 from orchestrator.theory.verdict import STORED_DESIGN, allows
 
 # Other labs are running meanwhile, and need the processor more.
@@ -29,8 +29,8 @@ def with_prediction(result: Result, scenario: Scenario) -> Result:
 
 
 def predicted_findings(analysis: Analysis) -> Iterator[PredictedFinding]:
-    for name, prospect in analysis.prospects.items():
-        for found in prospect.findings:
+    for name, prediction in analysis.predictions.items():
+        for found in prediction.findings:
             prefix = str(analysis.scenario.prefixes[name])
             certainty = "must" if found.certain and not analysis.gaps(name) else "may"
             yield PredictedFinding(kind=found.kind, prefix=prefix, routers=found.routers, certainty=certainty)
@@ -38,13 +38,13 @@ def predicted_findings(analysis: Analysis) -> Iterator[PredictedFinding]:
 
 def _predict(analysis: Analysis, result: Result) -> Prediction:
     unknown = [f"the models do not cover {gap}" for gap in analysis.not_covered]
-    if not all(prospect.complete for prospect in analysis.distinct):
+    if not all(prediction.complete for prediction in analysis.distinct):
         unknown.append("the search ran out of budget; 'flaplab check' searches further")
     seen: dict[str | None, set[str]] = {prefix: set() for prefix in result.prefix_names}
     for finding in result.findings:
         seen.setdefault(finding.prefix, set()).add(finding.kind)
     agrees = all(
-        prefix is not None and allows(analysis.prospects[result.prefix_names[prefix]], kinds)
+        prefix is not None and allows(analysis.predictions[result.prefix_names[prefix]], kinds)
         for prefix, kinds in seen.items()
     )
     findings = tuple(predicted_findings(analysis))
@@ -57,15 +57,15 @@ def _cause(analysis: Analysis, result: Result, seen: Finding) -> str:
     name = result.prefix_names[seen.prefix]
     if gaps := analysis.gaps(name):
         return unknown_cause(gaps)
-    prospect = analysis.prospects[name]
+    prediction = analysis.predictions[name]
     trials = {(trial.order, trial.failure) for at, trial in enumerate(result.trials) if at in seen.trials}
-    if found := _alike(prospect, seen, trials):
+    if found := _alike(prediction, seen, trials):
         return cause(found)
-    if not prospect.complete:
+    if not prediction.complete:
         return "unknown: the search ran out of budget; 'flaplab check' searches further"
-    if found := _alike(analysis.stored_prospects[name], seen, trials):
+    if found := _alike(analysis.stored_predictions[name], seen, trials):
         return f"{STORED_DESIGN}, {cause(found)}"
-    if tied := dict.fromkeys(router for outcome in prospect.stable for router, _, _ in ties(outcome)):
+    if tied := dict.fromkeys(router for outcome in prediction.stable for router, _, _ in ties(outcome)):
         return (
             f"unknown: routes tie on distance at {listed(tied)}, and real routers differ in which they take"
         )
@@ -75,11 +75,13 @@ def _cause(analysis: Analysis, result: Result, seen: Finding) -> str:
     )
 
 
-def _alike(prospect: Prospect, seen: Finding, trials: set[tuple[tuple[str, ...], str]]) -> Predicted | None:
+def _alike(
+    prediction: PrefixPrediction, seen: Finding, trials: set[tuple[tuple[str, ...], str]]
+) -> Predicted | None:
     """The nearest predicted finding that is the one seen, under an order and a failure that showed it."""
-    candidates = [found for found in prospect.findings if found.kind == seen.kind == ORDER_DEPENDENT] + [
+    candidates = [found for found in prediction.findings if found.kind == seen.kind == ORDER_DEPENDENT] + [
         Predicted(fault.kind, fault.routers, False, (outcome,))
-        for outcome in sorted(prospect.outcomes, key=lambda outcome: outcome.ending.escapable)
+        for outcome in sorted(prediction.outcomes, key=lambda outcome: outcome.ending.escapable)
         if not trials or (outcome.schedule.order, outcome.schedule.failure) in trials
         for fault in outcome.faults
         if _is_the_same(fault, seen)

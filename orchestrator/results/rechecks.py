@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count, islice, takewhile
 
-from orchestrator.detect.dependence import weigh
+from orchestrator.detect.dependence import find_dependences
 from orchestrator.detect.findings import OrderDependence
 from orchestrator.detect.judge import Judgement
 from orchestrator.detect.order import Attempt, find_order_dependence
-from orchestrator.results.expectations import Moment, answers_of
+from orchestrator.results.expectations import Verdicts, answers_of
 from orchestrator.results.manifest import Case
 from orchestrator.scenario.matching import ORDER_DEPENDENT
 from orchestrator.scenario.steps import AnyOrder
@@ -42,16 +42,16 @@ def attempts_by_prefix(
     case: Case, runs: Numbered, checkpoint: Checkpoint = None, prefixes: Iterable[str] | None = None
 ) -> Iterator[tuple[str, list[Attempt]]]:
     permuted = checkpoint is None or checkpoint >= _checks_before_orders(case)
-    moments = [(n, case.trials[n], moment_of(one, checkpoint), one.before_orders) for n, one in runs]
-    for prefix in () if len(runs) < 2 else moments[0][2] if prefixes is None else prefixes:
+    verdicts = [(n, case.trials[n], verdicts_at(one, checkpoint), one.before_orders) for n, one in runs]
+    for prefix in () if len(runs) < 2 else verdicts[0][2] if prefixes is None else prefixes:
         attempts = (
             Attempt(n, trial.order if permuted else (), trial.failure, at[prefix], before.get(prefix, {}))
-            for n, trial, at, before in moments
+            for n, trial, at, before in verdicts
         )
         yield prefix, list(attempts)
 
 
-def moment_of(judgement: Judgement, checkpoint: Checkpoint) -> Moment:
+def verdicts_at(judgement: Judgement, checkpoint: Checkpoint) -> Verdicts:
     return judgement.final if checkpoint is None else judgement.checks[checkpoint]
 
 
@@ -62,13 +62,13 @@ def gather_rechecks(case: Case, judgements: Sequence[Judgement], saved: dict[Rer
     if not all(judgement.is_sound for _, judgement in runs):
         return rechecks
     subjects = list(_subjects(case, runs))
-    weighed = weigh([subject for _, subject in subjects])
-    for (checkpoint, _), found in zip(subjects, weighed.findings, strict=True):
+    tested = find_dependences([subject for _, subject in subjects])
+    for (checkpoint, _), found in zip(subjects, tested.findings, strict=True):
         rechecks.findings.setdefault(checkpoint, []).extend(found)
     in_doubt = Counter(number for number, _ in rechecks.set_aside)
-    if any(in_doubt[number] > _MOST_IN_DOUBT for number in weighed.wanted):
+    if any(in_doubt[number] > _MOST_IN_DOUBT for number in tested.wanted):
         return Rechecks(saved)  # nothing is set aside, so their doubts become the result's
-    for number, more in sorted(weighed.wanted.items()):
+    for number, more in sorted(tested.wanted.items()):
         unused = (rerun for n in count(1) if (rerun := (number, f"{FOLDER}{n}")) not in saved)
         rechecks.missing += islice(unused, more)
     return rechecks

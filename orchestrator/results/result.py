@@ -76,7 +76,7 @@ class Prediction(Record):
     unknown: tuple[str, ...] = ()
 
 
-class Ending(Record):
+class OutcomeCount(Record):
     """One way in which trials left a prefix, and how often."""
 
     prefix: str
@@ -115,7 +115,7 @@ class Result(Record):
     mismatches: tuple[Mismatch, ...] = ()
     unchecked: tuple[Unchecked, ...] = ()
     claim: Agreement | None = None
-    outcomes: tuple[Ending, ...] = ()  # where there are several trials
+    outcomes: tuple[OutcomeCount, ...] = ()  # where there are several trials
     orders: Orders | None = None
     trials: tuple[TrialResult, ...] = ()
     rechecks: tuple[TrialResult, ...] = ()  # further runs of orders that ended differently

@@ -10,7 +10,14 @@ from orchestrator.detect.judge import Judgement
 from orchestrator.detect.order import find_races
 from orchestrator.results import confirm
 from orchestrator.results.claims import agreement, agreement_on_crash
-from orchestrator.results.expectations import Moment, Standing, answers_of, unchecked, unmet, unmet_by_crash
+from orchestrator.results.expectations import (
+    CheckpointRuns,
+    Verdicts,
+    answers_of,
+    unchecked,
+    unmet,
+    unmet_by_crash,
+)
 from orchestrator.results.folders import discarded
 from orchestrator.results.judgements import SavedTrials, with_notes
 from orchestrator.results.manifest import WATCHED, Case, PlannedTrial, read_manifest
@@ -23,7 +30,7 @@ from orchestrator.results.rechecks import (
     attempts_by_prefix,
     gather_as_in_format_1,
     gather_rechecks,
-    moment_of,
+    verdicts_at,
 )
 from orchestrator.results.result import Result, Results, TrialResult
 
@@ -116,15 +123,15 @@ def _outcome(case: Case, judgements: Sequence[Judgement], rechecks: Rechecks) ->
     if rechecks.missing:
         return {"status": "inconclusive", "reason": _UNFINISHED}
 
-    scenario, final = case.scenario, _standing(case, numbered, rechecks, None)
+    scenario, final = case.scenario, _runs_at(case, numbered, rechecks, None)
     missed = list(unmet(case, scenario.expect, final))
     left_out = list(unchecked(case, scenario.expect, final.findings))
     for number, check in enumerate(scenario.checks()):
-        label, standing = f"check {number + 1}", _standing(case, numbered, rechecks, number)
-        left_out += unchecked(case, check, standing.findings, label)
+        label, runs = f"check {number + 1}", _runs_at(case, numbered, rechecks, number)
+        left_out += unchecked(case, check, runs.findings, label)
         missed += (
             one.model_copy(update={"when": ", ".join(filter(None, (label, one.when)))})
-            for one in unmet(case, check, standing)
+            for one in unmet(case, check, runs)
         )
     failed = bool(missed) or (bool(final.findings) and not answers_of(case, scenario.expect))
     return {
@@ -149,11 +156,13 @@ def _crashed(case: Case, numbered: Numbered) -> dict[str, Any]:
     }
 
 
-def _standing(case: Case, numbered: Numbered, rechecks: Rechecks, checkpoint: Checkpoint) -> Standing:
+def _runs_at(case: Case, numbered: Numbered, rechecks: Rechecks, checkpoint: Checkpoint) -> CheckpointRuns:
     """Further runs follow the planned trials. They are runs like those, and can show what those missed."""
     planned = len(case.trials)
-    moments = [(n, _moment(one, checkpoint)) for n, one in numbered[: planned if case.format == 1 else None]]
-    by_trial = [(n, [f for verdict in at.values() for f in verdict.findings]) for n, at in moments]
+    verdicts = [
+        (n, _noted_verdicts(one, checkpoint)) for n, one in numbered[: planned if case.format == 1 else None]
+    ]
+    by_trial = [(n, [f for verdict in at.values() for f in verdict.findings]) for n, at in verdicts]
     findings = _merged(by_trial[:planned])
     known = {(finding.kind, finding.prefix) for finding in findings}
     findings += (
@@ -163,15 +172,15 @@ def _standing(case: Case, numbered: Numbered, rechecks: Rechecks, checkpoint: Ch
         for f in _merged(by_trial[planned:])
         if (f.kind, f.prefix) not in known
     )
-    return Standing(
-        [(_label(case, n, position >= planned), at) for position, (n, at) in enumerate(moments)],
+    return CheckpointRuns(
+        [(_label(case, n, position >= planned), at) for position, (n, at) in enumerate(verdicts)],
         [*findings, *rechecks.findings.get(checkpoint, ())],
         [note for subject in attempts_by_prefix(case, numbered, checkpoint) for note in find_races(*subject)],
     )
 
 
-def _moment(judgement: Judgement, checkpoint: Checkpoint) -> Moment:
-    return with_notes(moment_of(judgement, checkpoint), judgement.notes if checkpoint is None else ())
+def _noted_verdicts(judgement: Judgement, checkpoint: Checkpoint) -> Verdicts:
+    return with_notes(verdicts_at(judgement, checkpoint), judgement.notes if checkpoint is None else ())
 
 
 def _merged(by_trial: Iterable[tuple[int, Sequence[Finding]]]) -> list[Finding]:

@@ -17,7 +17,7 @@ _FLAP = "an oscillation"
 
 
 @dataclass(frozen=True)
-class Ending:
+class EndState:
     """How one trial left one prefix."""
 
     kinds: Set[str]
@@ -31,9 +31,9 @@ class Ending:
     summary: str = ""  # of the findings
 
 
-class Trial(NamedTuple):
+class TrialEndings(NamedTuple):
     label: str  # tells it from the others
-    endings: Sequence[Ending]
+    endings: Sequence[EndState]
 
 
 @dataclass(frozen=True)
@@ -42,10 +42,10 @@ class Seen:
 
     certain: Set[str]
     possible: Set[str]
-    trials: Sequence[Trial]
+    trials: Sequence[TrialEndings]
 
 
-class Difference(NamedTuple):
+class Violation(NamedTuple):
     key: str
     expected: str
     seen: str
@@ -53,11 +53,11 @@ class Difference(NamedTuple):
     ruled_out: bool = False  # an anomaly was expected not to happen, so one ending is proof enough
 
 
-def differences(answer: Outcomes, seen: Seen) -> Iterator[Difference]:
+def violations(answer: Outcomes, seen: Seen) -> Iterator[Violation]:
     if answer.findings is not None:
         kinds = set(answer.findings)
         if not (seen.certain <= kinds <= seen.possible and bool(kinds) == bool(seen.possible)):
-            yield Difference("findings", _words(kinds), _words(seen.possible), ruled_out=not kinds)
+            yield Violation("findings", _words(kinds), _words(seen.possible), ruled_out=not kinds)
     passing = {kind: routers for kind, routers in answer.notes.items() if kind in PASSING_NOTES}
     for part, named in (
         (Outcome(loop=answer.loop), answer.loop),
@@ -70,7 +70,7 @@ def differences(answer: Outcomes, seen: Seen) -> Iterator[Difference]:
     everywhere = Outcomes(next_hop=answer.next_hop, notes=lasting, one_of=answer.one_of)
     for label, endings in seen.trials:
         nearest = min((list(_with_choices(everywhere, one, seen)) for one in endings), key=len, default=[])
-        yield from (difference._replace(when=label) for difference in nearest)
+        yield from (violation._replace(when=label) for violation in nearest)
 
 
 def unchecked(answer: Outcomes | None, kinds: Iterable[str]) -> list[str]:
@@ -96,29 +96,29 @@ def _speaks_of(answer: Outcomes, kind: str) -> bool:
     return answer.findings is not None or any(map(names, (answer, *answer.one_of)))
 
 
-def _in_some_trial(part: Outcome, seen: Seen) -> Iterator[Difference]:
+def _in_some_trial(part: Outcome, seen: Seen) -> Iterator[Violation]:
     found = [(label, list(_of_ending(part, one))) for label, endings in seen.trials for one in endings]
     if found and all(differing for _, differing in found):
         label, (first, *_) = found[0]
         yield first._replace(when=label)
 
 
-def _in_no_trial(part: Outcome, seen: Seen) -> Iterator[Difference]:
+def _in_no_trial(part: Outcome, seen: Seen) -> Iterator[Violation]:
     for label, endings in seen.trials:
-        for difference in (found for one in endings for found in _of_ending(part, one)):
-            yield difference._replace(when=label, ruled_out=True)
+        for violation in (found for one in endings for found in _of_ending(part, one)):
+            yield violation._replace(when=label, ruled_out=True)
             return
 
 
-def _with_choices(answer: Outcomes, ending: Ending, seen: Seen) -> Iterator[Difference]:
+def _with_choices(answer: Outcomes, ending: EndState, seen: Seen) -> Iterator[Violation]:
     yield from _of_ending(answer, ending)
     if answer.one_of and not any(_fits(choice, ending, seen) for choice in answer.one_of):
         hops = ", ".join(f"{router} via {_words(hops)}" for router, hops in ending.next_hops.items())
         expected = "; or ".join(map(_outcome_words, answer.one_of))
-        yield Difference("one_of", expected, ending.summary or f"no finding, with {hops}")
+        yield Violation("one_of", expected, ending.summary or f"no finding, with {hops}")
 
 
-def _fits(choice: Outcome, ending: Ending, seen: Seen) -> bool:
+def _fits(choice: Outcome, ending: EndState, seen: Seen) -> bool:
     if choice.findings is not None:
         across = {ORDER_DEPENDENT}.intersection(choice.findings)
         if set(choice.findings) - across != ending.kinds or not across <= seen.possible:
@@ -126,51 +126,51 @@ def _fits(choice: Outcome, ending: Ending, seen: Seen) -> bool:
     return not any(_of_ending(choice, ending))
 
 
-def _of_ending(outcome: Outcome, ending: Ending) -> Iterator[Difference]:
+def _of_ending(outcome: Outcome, ending: EndState) -> Iterator[Violation]:
     for check in (_loop, _no_route, _next_hops, _notes):
         yield from check(outcome, ending)
 
 
-def _loop(outcome: Outcome, ending: Ending) -> Iterator[Difference]:
+def _loop(outcome: Outcome, ending: EndState) -> Iterator[Violation]:
     if not outcome.loop:
         if ending.loops and outcome.loop is not None:
-            yield Difference("loop", "no loop", " → ".join(ending.loops[0]))
+            yield Violation("loop", "no loop", " → ".join(ending.loops[0]))
         return
     cycle = outcome.loop[:-1] if outcome.loop[0] == outcome.loop[-1] else outcome.loop
     # Of cycles that interlock, only some are reported.
     forwarded = all(a not in ending.flapping and b in ending.next_hops.get(a, ()) for a, b in _edges(cycle))
     if not any(forwarded or _edges(cycle) == _edges(loop) for loop in ending.loops):
-        yield Difference("loop", " → ".join(cycle), "; ".join(map(" → ".join, ending.loops)) or "no loop")
+        yield Violation("loop", " → ".join(cycle), "; ".join(map(" → ".join, ending.loops)) or "no loop")
 
 
 def _edges(cycle: tuple[str, ...]) -> set[tuple[str, str]]:
     return set(pairwise((*cycle, cycle[0])))
 
 
-def _no_route(outcome: Outcome, ending: Ending) -> Iterator[Difference]:
+def _no_route(outcome: Outcome, ending: EndState) -> Iterator[Violation]:
     if outcome.no_route is None:
         return
     seen = {*ending.must_reach, *outcome.no_route}.intersection(ending.routeless).difference(ending.flapping)
     # Beside a flap, only a black hole that lasts is sure.
     unsure = ending.oscillates and not (seen and "blackhole" in ending.kinds)
     if unsure or seen != set(outcome.no_route):
-        yield Difference("no_route", _words(outcome.no_route), _FLAP if unsure else _words(seen))
+        yield Violation("no_route", _words(outcome.no_route), _FLAP if unsure else _words(seen))
 
 
-def _next_hops(outcome: Outcome, ending: Ending) -> Iterator[Difference]:
+def _next_hops(outcome: Outcome, ending: EndState) -> Iterator[Violation]:
     for router, expected in outcome.next_hop.items():
         seen, flaps = ending.next_hops.get(router, ()), router in ending.flapping
         if flaps or set(seen) != set(expected):
-            yield Difference(f"next_hop of {router}", _words(expected), _FLAP if flaps else _words(seen))
+            yield Violation(f"next_hop of {router}", _words(expected), _FLAP if flaps else _words(seen))
 
 
-def _notes(outcome: Outcome, ending: Ending) -> Iterator[Difference]:
+def _notes(outcome: Outcome, ending: EndState) -> Iterator[Violation]:
     if ending.notes is None:
         return
     for kind, expected in outcome.notes.items():
         seen, unsure = ending.notes.get(kind, set()), ending.oscillates and kind != RACE
         if unsure or seen != set(expected):
-            yield Difference(f"note {kind}", _words(expected), _FLAP if unsure else _words(seen))
+            yield Violation(f"note {kind}", _words(expected), _FLAP if unsure else _words(seen))
 
 
 def _words(names: Iterable[str]) -> str:

@@ -15,11 +15,11 @@ from orchestrator.scenario.values import BGP, STATIC
 from orchestrator.theory import selection
 from orchestrator.theory.budget import DEFAULT_BUDGET
 from orchestrator.theory.ibgp import conditions, correctness, dissemination
-from orchestrator.theory.ibgp.topology import Topology, topologies
-from orchestrator.theory.prediction import Prospect, not_covered, predict, scenario_gaps
+from orchestrator.theory.ibgp.topology import IbgpTopology, topologies
+from orchestrator.theory.prediction import PrefixPrediction, not_covered, predict, scenario_gaps
 from orchestrator.theory.properties import Property
 from orchestrator.theory.redistribution import activation, guidelines
-from orchestrator.theory.redistribution.graph import Graph, build_graph, configured
+from orchestrator.theory.redistribution.graph import RedistributionGraph, build_graph, configured
 from orchestrator.theory.routes import Design
 
 _REDISTRIBUTION = (
@@ -46,39 +46,39 @@ class Analysis:
     def __init__(self, scenario: Scenario, budget: int = DEFAULT_BUDGET) -> None:
         self.scenario, self.budget = scenario, budget
         self.network = lay_out(scenario)
-        self._graphs: dict[str, Graph] = {}
+        self._graphs: dict[str, RedistributionGraph] = {}
 
     @cached_property
-    def prospects(self) -> Mapping[str, Prospect]:
+    def predictions(self) -> Mapping[str, PrefixPrediction]:
         """By prefix name, on reference routers."""
         return predict(self.network, Design.REFERENCE, self.budget)
 
     @cached_property
-    def stored_prospects(self) -> Mapping[str, Prospect]:
+    def stored_predictions(self) -> Mapping[str, PrefixPrediction]:
         """The same on routers of the design that §5.2.3 blames, which differs only at a border router."""
-        phases = (outcome.phase for prospect in self.distinct for outcome in prospect.outcomes)
-        if not all(prospect.complete for prospect in self.distinct):
-            return self.prospects
+        phases = (outcome.phase for prediction in self.distinct for outcome in prediction.outcomes)
+        if not all(prediction.complete for prediction in self.distinct):
+            return self.predictions
         vector = {BGP, *(name for name, spec in self.scenario.instances.items() if spec.protocol == "rip")}
-        for phase in {phase.cast.prefix: phase for phase in phases}.values():
-            for name in phase.actors:
-                processes = phase.cast.processes(phase.underlay, name)
+        for phase in {phase.model.prefix: phase for phase in phases}.values():
+            for name in phase.nodes:
+                processes = phase.model.processes(phase.underlay, name)
                 if len(processes) > 1 and not vector.isdisjoint(processes):
                     return predict(self.network, Design.STORED, self.budget)
-        return self.prospects
+        return self.predictions
 
     @cached_property
-    def distinct(self) -> list[Prospect]:
-        return [prospect for name, prospect in self.prospects.items() if prospect.prefix == name]
+    def distinct(self) -> list[PrefixPrediction]:
+        return [prediction for name, prediction in self.predictions.items() if prediction.prefix == name]
 
     @cached_property
     def not_covered(self) -> list[str]:
-        return not_covered(self.scenario, self.prospects)
+        return not_covered(self.scenario, self.predictions)
 
     def expecting(self, expect: Mapping[str, Expectation]) -> "Analysis":
         """The same analysis, of a scenario that expects this at the end, and nothing between its steps."""
         other = copy.copy(self)
-        other.prospects, other.stored_prospects = self.prospects, self.stored_prospects
+        other.predictions, other.stored_predictions = self.predictions, self.stored_predictions
         other.not_covered = self.not_covered
         steps = tuple(step for step in self.scenario.steps if not isinstance(step, Check))
         other.scenario = self.scenario.model_copy(update={"expect": expect, "steps": steps})
@@ -95,7 +95,7 @@ class Analysis:
     def gaps(self, prefix: str) -> list[str]:
         """What puts one prefix beyond the models, so that they can name no cause for what it does."""
         covers = self._index.covering(str(self.scenario.prefixes[prefix]))
-        own = (gap for cover in covers for gap in self.prospects[self._names[cover]].gaps)
+        own = (gap for cover in covers for gap in self.predictions[self._names[cover]].gaps)
         return list(dict.fromkeys((*self._scenario_gaps, *own)))
 
     @cached_property
@@ -115,10 +115,10 @@ class Analysis:
         return configured(self.network)
 
     @cached_property
-    def topologies(self) -> list[Topology]:
+    def topologies(self) -> list[IbgpTopology]:
         return topologies(self.network, self.state)
 
-    def graph(self, prefix: str) -> Graph:
+    def graph(self, prefix: str) -> RedistributionGraph:
         if prefix not in self._graphs:
             self._graphs[prefix] = build_graph(self.network, self.state, prefix)
         return self._graphs[prefix]
@@ -134,30 +134,30 @@ class Analysis:
         if len(graph.carriers) + graph.begins_in_bgp > 1:
             yield selection.guideline_3_2(graph)
 
-    def ibgp_conditions(self, topology: Topology) -> Iterator[Property]:
+    def ibgp_conditions(self, topology: IbgpTopology) -> Iterator[Property]:
         return (test(topology) for test in _IBGP)
 
     def of_prefix(self, prefix: str) -> list[Property]:
-        graph, prospect = self.graph(prefix), self.prospects[prefix]
+        graph, prediction = self.graph(prefix), self.predictions[prefix]
         found = list(self.sufficient_conditions(prefix))
         if graph.leaves_out_bgp:
             says = "the redistribution graph leaves BGP out; the search of the routers covers it"
             found.insert(0, Property(activation.NAME, None, says))
         elif graph.live_edges:
             found.insert(0, self._redistribution_verdict(graph, found))
-        if prospect.stable:
-            found += selection.in_stable_states(prospect)
-        if any(route.path for outcome in prospect.outcomes for route in outcome.routes.values()):
-            found += [correctness.signalling(prospect), correctness.forwarding(prospect)]
+        if prediction.stable:
+            found += selection.in_stable_states(prediction)
+        if any(route.path for outcome in prediction.outcomes for route in outcome.routes.values()):
+            found += [correctness.signalling(prediction), correctness.forwarding(prediction)]
         return found
 
-    def of_topology(self, topology: Topology) -> list[Property]:
+    def of_topology(self, topology: IbgpTopology) -> list[Property]:
         return [
             *self.ibgp_conditions(topology),
             dissemination.dissemination_correctness(topology, self.budget),
         ]
 
-    def one_more_session(self, a: str, b: str) -> tuple[Topology, Property]:
+    def one_more_session(self, a: str, b: str) -> tuple[IbgpTopology, Property]:
         for name in {a, b}.difference(self.scenario.routers):
             raise BadInput(
                 f"{self.scenario.name} has no router {name!r}; {nearest(name, self.scenario.routers)}"
@@ -169,7 +169,7 @@ class Analysis:
                 return topology, dissemination.one_more_session(topology, a, b, self.budget)
         raise BadInput(f"{a} and {b} are not two iBGP routers of one AS in {self.scenario.name}")
 
-    def _redistribution_verdict(self, graph: Graph, tests: list[Property]) -> Property:
+    def _redistribution_verdict(self, graph: RedistributionGraph, tests: list[Property]) -> Property:
         verdict = activation.search(graph, self.budget)
         proof = next(
             (test.name for test in tests if test.holds and test.name in ("primary-graph", "G-1")), None

@@ -6,14 +6,14 @@ from orchestrator.plan.network import Network, Peering
 from orchestrator.scenario.routing import Policy, PolicyMatch, PolicySet
 from orchestrator.scenario.values import BGP
 from orchestrator.theory.communities import holding_back, named
-from orchestrator.theory.routes import Path, Route
+from orchestrator.theory.routes import BgpPath, ModelRoute
 from orchestrator.theory.underlay import Underlay
 
 # A rank is: weight, then steps 1 to 3, the MED of step 4, steps 5 and 6, and the tie-breaks of steps 7 to 9.
 _MED, _TIE_BREAKS = 4, 7
 _NO_EFFECT = PolicyMatch(), PolicySet(), False
 
-Key = Callable[[Route], tuple[int, ...]]
+Key = Callable[[ModelRoute], tuple[int, ...]]
 
 
 def cluster_of(network: Network, router: str) -> int:
@@ -37,7 +37,7 @@ class Speakers:
                 if not only_allows and prefix in (policy.match.prefix or (prefix,)):
                     self._policies.setdefault((policy.at, peer, bool(policy.from_)), []).append(policy)
 
-    def deliver(self, sender: str, receiver: str, path: Path) -> Route | str:
+    def deliver(self, sender: str, receiver: str, path: BgpPath) -> ModelRoute | str:
         """The route as it enters the receiver's RIBin, or why it does not."""
         peering = self._underlay.sessions[sender][receiver]
         sent = self.send(sender, receiver, path)
@@ -51,14 +51,14 @@ class Speakers:
         via: tuple[str, ...] = (sender,)
         cost = 0
         if accepted.recursive:
-            if not (way := self._underlay.way(receiver, accepted.next_hop)):
+            if not (way := self._underlay.loopback_route(receiver, accepted.next_hop)):
                 return f"{receiver} has no route to its next hop, {accepted.next_hop}"
             via, cost = self._underlay.hops(way.instance, receiver, accepted.next_hop), way.cost
         distance = self._underlay.state.routers[receiver].bgp_distance(peering.external)
         rank, link_in = self.rank(accepted, cost, peering), peering.cable.instance if peering.cable else None
-        return Route(BGP, distance, via, sender, accepted.med, 0, rank, accepted, link_in)
+        return ModelRoute(BGP, distance, via, sender, accepted.med, 0, rank, accepted, link_in)
 
-    def send(self, sender: str, receiver: str, path: Path) -> Path | str:
+    def send(self, sender: str, receiver: str, path: BgpPath) -> BgpPath | str:
         sessions = self._underlay.sessions[sender]
         peering = sessions[receiver]
         if path.peer == receiver or (path.peer and path.peer not in sessions):
@@ -88,7 +88,7 @@ class Speakers:
             return sent._replace(originator=path.originator or path.peer, clusters=clusters)
         return sent
 
-    def rank(self, path: Path, cost: int = 0, peering: Peering | None = None) -> tuple[int, ...]:
+    def rank(self, path: BgpPath, cost: int = 0, peering: Peering | None = None) -> tuple[int, ...]:
         head = (-path.weight, -path.local_pref, len(path.as_path), path.origin, path.med)
         if peering is None:
             return (*head, -1, 0)
@@ -100,7 +100,7 @@ class Speakers:
         egress_id = int(nodes[path.originator or peer].router_id)
         return (*head, int(not path.external), cost, egress_id, len(path.clusters), address)
 
-    def best(self, routes: Sequence[Route]) -> list[Route]:
+    def best(self, routes: Sequence[ModelRoute]) -> list[ModelRoute]:
         """More than one only where the oldest wins."""
         head = min(route.rank[:_MED] for route in routes)
         left = [route for route in routes if route.rank[:_MED] == head]
@@ -111,13 +111,13 @@ class Speakers:
             return [self._with_equal_paths(winner, left) for winner in winners]
         return winners
 
-    def depends_on_age(self, winner: Route, routes: Sequence[Route]) -> bool:
+    def depends_on_age(self, winner: ModelRoute, routes: Sequence[ModelRoute]) -> bool:
         """Whether a router that compares routes two at a time, as they came, might choose another."""
         return not self.options.deterministic_med and any(
             winner not in self.best([winner, rival]) for rival in routes if not self.options.multipath
         )
 
-    def sure_order(self, routes: Sequence[Route]) -> Key:
+    def sure_order(self, routes: Sequence[ModelRoute]) -> Key:
         """A key by which the lower of two of these routes beats the higher, whatever else is on offer."""
         meds = {(self._med_group(route), route.metric) for route in routes}
         groups = {group for group, _ in meds}
@@ -127,19 +127,19 @@ class Speakers:
             return lambda route: route.rank[:_MED] + route.rank[_MED + 1 :]
         return lambda route: route.rank[:_MED]
 
-    def _med_group(self, route: Route) -> tuple[int, ...]:
+    def _med_group(self, route: ModelRoute) -> tuple[int, ...]:
         return route.path.as_path[:1] if route.path and not self.options.always_compare_med else ()
 
-    def _loses_on_med(self, route: Route, rival: Route) -> bool:
+    def _loses_on_med(self, route: ModelRoute, rival: ModelRoute) -> bool:
         return rival.rank[_MED] < route.rank[_MED] and self._med_group(route) == self._med_group(rival)
 
     @staticmethod
-    def _with_equal_paths(winner: Route, routes: Sequence[Route]) -> Route:
+    def _with_equal_paths(winner: ModelRoute, routes: Sequence[ModelRoute]) -> ModelRoute:
         level = slice(_MED + 1, _TIE_BREAKS)
         via = {hop for route in routes if route.rank[level] == winner.rank[level] for hop in route.via}
         return winner._replace(via=tuple(sorted(via)))
 
-    def _loop_check(self, sender: str, receiver: str, path: Path) -> str | None:
+    def _loop_check(self, sender: str, receiver: str, path: BgpPath) -> str | None:
         own, allowed = self._routers[receiver].asn, self._own_as.get((receiver, sender), 0)
         if allowed == "origin":
             allowed = len(path.as_path) if path.as_path[-1:] == (own,) else 0
@@ -151,7 +151,7 @@ class Speakers:
             return f"it has already passed through {receiver}'s cluster"
         return None
 
-    def _filter(self, router: str, peer: str, path: Path, inward: bool) -> Path | None:
+    def _filter(self, router: str, peer: str, path: BgpPath, inward: bool) -> BgpPath | None:
         for policy in self._policies.get((router, peer, inward), ()):
             match, changes = policy.match, policy.set
             if match.as_path not in (None, path.as_path):

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from orchestrator.phrases import listed
 from orchestrator.scenario.values import BGP, CONNECTED, STATIC
 from orchestrator.theory.ibgp.correctness import deflections
-from orchestrator.theory.outcomes import BLACKHOLE, LOOP, OSCILLATION, Outcome
+from orchestrator.theory.outcomes import BLACKHOLE, LOOP, OSCILLATION, ModelOutcome
 from orchestrator.theory.prediction import Predicted
-from orchestrator.theory.routes import UNUSABLE, Design, Route
+from orchestrator.theory.routes import UNUSABLE, Design, ModelRoute
 
 _MOST_REASONS = 4
 
@@ -29,25 +29,25 @@ def unknown_cause(gaps: Sequence[str]) -> str:
     return f"unknown: the models do not cover {listed(gaps)}"
 
 
-def broken_properties(outcome: Outcome) -> Iterator[tuple[str, str, str]]:
+def broken_properties(outcome: ModelOutcome) -> Iterator[tuple[str, str, str]]:
     """P1 and P2, which only a router of the stored design can break: which, where and how."""
     phase = outcome.phase
-    for actor, name in enumerate(phase.actors):
+    for node, name in enumerate(phase.nodes):
         decision = outcome.tables[0].get(name)
         if decision is None or decision.active is None:
             continue
-        active, received = decision.active, phase.rib(outcome.ending.shown[0], actor).get(BGP)
+        active, received = decision.active, phase.rib(outcome.ending.shown[0], node).get(BGP)
         if received and (best := phase.bgp.best(received)[0]).distance < active.distance:
             yield (
                 "P1",
                 name,
                 f"{name} keeps {_route(active)} over {_route(best)}: its own copy wins inside BGP",
             )
-        if active.source != BGP and decision.voice.paths and (peer := decision.voice.paths[0].peer):
+        if active.source != BGP and decision.rib_out.paths and (peer := decision.rib_out.paths[0].peer):
             yield "P2", name, f"{name} uses {_route(active)}, but advertises {peer}'s route"
 
 
-def _route(route: Route | None) -> str:
+def _route(route: ModelRoute | None) -> str:
     if route is None:
         return "no route"
     if route.path:
@@ -63,7 +63,7 @@ def _several(reasons: Iterator[str] | list[str]) -> str:
     return "; ".join(unique[:_MOST_REASONS]) + (f"; and {more} more" if more > 0 else "")
 
 
-def _oscillation(outcome: Outcome, routers: tuple[str, ...]) -> str:
+def _oscillation(outcome: ModelOutcome, routers: tuple[str, ...]) -> str:
     seen = {name: list(dict.fromkeys(table[name].active for table in outcome.tables)) for name in routers}
     sources = {name: {route.source for route in routes if route} for name, routes in seen.items()}
     switching = [name for name in routers if len(sources[name]) > 1]
@@ -89,7 +89,7 @@ def _oscillation(outcome: Outcome, routers: tuple[str, ...]) -> str:
     return f"{root}. {_several(turns)}.{timing}" if turns else f"{root}.{timing}"
 
 
-def _loop(outcome: Outcome, routers: tuple[str, ...]) -> str:
+def _loop(outcome: ModelOutcome, routers: tuple[str, ...]) -> str:
     routes = [outcome.routes[name] for name in routers]
     hops = _several([f"{name} uses {_route(route)}" for name, route in zip(routers, routes, strict=True)])
     if lacking := [name for name in routers if not outcome.tables[0][name].active]:
@@ -111,7 +111,7 @@ def _loop(outcome: Outcome, routers: tuple[str, ...]) -> str:
     return f"each router hands traffic to one that prefers another source of routes: {hops}"
 
 
-def _feeding_ring(outcome: Outcome, start: str) -> list[str]:
+def _feeding_ring(outcome: ModelOutcome, start: str) -> list[str]:
     """Follows a route back to whoever announced it; the routers that redistribute it, if it has no origin."""
     trail = [start]
     while (route := outcome.routes.get(trail[-1])) and route.speaker:
@@ -124,13 +124,13 @@ def _feeding_ring(outcome: Outcome, start: str) -> list[str]:
     return []
 
 
-def _feeds(outcome: Outcome, router: str, route: Route) -> bool:
+def _feeds(outcome: ModelOutcome, router: str, route: ModelRoute) -> bool:
     """Whether a route that was heard from a router is one that it redistributes."""
-    rules = outcome.phase.routers[outcome.phase.actors.index(router)].rules
+    rules = outcome.phase.routers[outcome.phase.nodes.index(router)].rules
     return router in outcome.routes and (outcome.routes[router].source, route.source) in rules
 
 
-def _blackhole(outcome: Outcome) -> str:
+def _blackhole(outcome: ModelOutcome) -> str:
     dropped_at = next(fault.dropped_at for fault in outcome.faults if fault.kind == BLACKHOLE)
     if not any(decision.active for decision in outcome.tables[0].values()):
         return "no router has the prefix attached, or any route to it"
@@ -144,22 +144,22 @@ def _blackhole(outcome: Outcome) -> str:
     return _several(reasons)
 
 
-def _why_none(outcome: Outcome, routers: list[str]) -> str:
+def _why_none(outcome: ModelOutcome, routers: list[str]) -> str:
     # An instance that never holds the prefix, such as the IGP under BGP, is blamed only for want of better.
-    for among in (outcome.phase.cast.carriers, {BGP, *outcome.phase.underlay.graphs}):
+    for among in (outcome.phase.model.carriers, {BGP, *outcome.phase.underlay.graphs}):
         if reasons := _several(reason for name in routers for reason in _withheld(outcome, name, among)):
             return reasons
     return f"no router that has the route shares an instance or session with {listed(routers)}"
 
 
-def _withheld(outcome: Outcome, router: str, among: set[str]) -> Iterator[str]:
+def _withheld(outcome: ModelOutcome, router: str, among: set[str]) -> Iterator[str]:
     """Why each router that has a route, and could tell this one, does not."""
     phase, underlay = outcome.phase, outcome.phase.underlay
-    peers = {peer for peering in phase.cast.network.nodes[router].peerings for peer in peering.routers}
+    peers = {peer for peering in phase.model.network.nodes[router].peerings for peer in peering.routers}
     for source, distance in underlay.state.routers[router].distances.items():
-        if distance == UNUSABLE and source in phase.cast.carriers:
+        if distance == UNUSABLE and source in phase.model.carriers:
             yield f"{router} gives {source} the distance {UNUSABLE}, which is never installed"
-    if BGP in phase.cast.carriers and (lost := sorted(peers - {router, *underlay.sessions[router]})):
+    if BGP in phase.model.carriers and (lost := sorted(peers - {router, *underlay.sessions[router]})):
         yield f"{router}'s BGP session with {listed(lost)} is down"
     for other in phase.routers:
         decision = outcome.tables[0].get(other.name)
@@ -169,14 +169,16 @@ def _withheld(outcome: Outcome, router: str, among: set[str]) -> Iterator[str]:
             name for name in underlay.instances_at(router) if other.name in underlay.costs(name, router)
         ]
         if other.name in underlay.sessions[router]:
-            if path := next(iter(decision.voice.paths), None) or other.bgp_path(active):
+            if path := next(iter(decision.rib_out.paths), None) or other.bgp_path(active):
                 if isinstance(refusal := phase.bgp.deliver(other.name, router, path), str):
                     yield f"{router} does not get {other.name}'s route: {refusal}"
             else:
                 shared.append(BGP)
         for target in filter(among.__contains__, shared):
             sources = [source for source, into in other.rules if into == target]
-            if target == active.source or any(advert.instance == target for advert in decision.voice.adverts):
+            if target == active.source or any(
+                advert.instance == target for advert in decision.rib_out.adverts
+            ):
                 yield f"{other.name}'s route in {target} is unusable at {router}, or is not passed on"
             elif active.source in sources:
                 yield f"{other.name} filters the route from {active.source} into {target}"
@@ -188,11 +190,11 @@ def _withheld(outcome: Outcome, router: str, among: set[str]) -> Iterator[str]:
                 yield f"{other.name} does not redistribute its route from {active.source} into {target}"
 
 
-def _order_dependence(first: Outcome, second: Outcome, routers: tuple[str, ...]) -> str:
+def _order_dependence(first: ModelOutcome, second: ModelOutcome, routers: tuple[str, ...]) -> str:
     if first.oscillates or second.oscillates:
         flapping = first if first.oscillates else second
         return f"one order settles and another oscillates: {_oscillation(flapping, routers)}"
-    if first.phase.cast.design is Design.STORED:
+    if first.phase.model.design is Design.STORED:
         for outcome in (first, second):
             if breach := next((says for name, _, says in broken_properties(outcome) if name == "P1"), None):
                 return breach
@@ -205,6 +207,6 @@ def _order_dependence(first: Outcome, second: Outcome, routers: tuple[str, ...])
     return f"there are several stable states, and each keeps itself in place: {_several(ends)}"
 
 
-def _candidates(outcome: Outcome, router: str) -> list[Route]:
-    rib = outcome.phase.rib(outcome.ending.shown[0], outcome.phase.actors.index(router))
+def _candidates(outcome: ModelOutcome, router: str) -> list[ModelRoute]:
+    rib = outcome.phase.rib(outcome.ending.shown[0], outcome.phase.nodes.index(router))
     return [*outcome.tables[0][router].offers, *(route for routes in rib.values() for route in routes)]

@@ -1,7 +1,7 @@
-"""Bounds what each router can say in the long run, without going through the activation sequences.
+"""Bounds what each router can advertise in the long run, without going through the activation sequences.
 
-First gather every voice that a router might ever have. Then, over and over, strike out those that a sure
-better route rules out. If one voice each is left, every fair sequence ends there.
+First gather every RIBout that a router might ever have. Then, over and over, strike out those that a sure
+better route rules out. If one RIBout each is left, every fair sequence ends there.
 """
 
 from collections import deque
@@ -13,43 +13,43 @@ from orchestrator.scenario.values import BGP, CONNECTED
 from orchestrator.theory.bgp import Key
 from orchestrator.theory.budget import Budget
 from orchestrator.theory.phase import Phase
-from orchestrator.theory.routes import UNUSABLE, Design, Route
+from orchestrator.theory.routes import UNUSABLE, Design, ModelRoute
 from orchestrator.theory.search import Snapshot
 
-Offers = Sequence[Route | None]  # what one channel might offer; None stands for nothing
-Bound = Sequence[set[int]]  # per router, the voices that it might have
+Offers = Sequence[ModelRoute | None]  # what one channel might offer; None stands for nothing
+Bound = Sequence[set[int]]  # per router, the RIBouts that it might have
 
 
 def bound_of(snapshots: Iterable[Snapshot]) -> Bound:
-    return [set(voices) for voices in zip(*snapshots, strict=True)]
+    return [set(rib_outs) for rib_outs in zip(*snapshots, strict=True)]
 
 
 def applies(phase: Phase) -> bool:
-    """The bound takes a router's voice to follow from its active route alone."""
-    return phase.cast.design is Design.REFERENCE and not phase.bgp.options.add_path
+    """The bound takes a router's RIBout to follow from its active route alone."""
+    return phase.model.design is Design.REFERENCE and not phase.bgp.options.add_path
 
 
 def narrow(phase: Phase, at_first: Bound, budget: Budget) -> Bound:
     possible = list(at_first)
-    spoken: dict[tuple[int, Route | None], int] = {}
+    advertised: dict[tuple[int, ModelRoute | None], int] = {}
 
-    def answers(actor: int) -> set[int]:
-        routes = _selectable(phase, actor, possible, budget)
+    def answers(node: int) -> set[int]:
+        routes = _selectable(phase, node, possible, budget)
         for route in routes:
-            if (actor, route) not in spoken:
+            if (node, route) not in advertised:
                 budget.spend(4)
-                spoken[actor, route] = phase.cast.number(phase.routers[actor].speak(route))
-        return {spoken[actor, route] for route in routes}
+                advertised[node, route] = phase.model.number(phase.routers[node].advertise(route))
+        return {advertised[node, route] for route in routes}
 
     def until_quiet(update: Callable[[set[int], set[int]], set[int]]) -> None:
         queue = deque(range(len(possible)))
         waiting = set(queue)
         while queue:
-            waiting.remove(actor := queue.popleft())
-            if (voices := update(possible[actor], answers(actor))) != possible[actor]:
-                possible[actor] = voices
-                queue.extend(sorted(phase.listeners[actor] - waiting))
-                waiting |= phase.listeners[actor]
+            waiting.remove(node := queue.popleft())
+            if (rib_outs := update(possible[node], answers(node))) != possible[node]:
+                possible[node] = rib_outs
+                queue.extend(sorted(phase.listeners[node] - waiting))
+                waiting |= phase.listeners[node]
 
     until_quiet(set.union)
     until_quiet(set.intersection)
@@ -59,10 +59,13 @@ def narrow(phase: Phase, at_first: Bound, budget: Budget) -> Bound:
 def leaves_only_harmless_ties(phase: Phase, possible: Bound, budget: Budget) -> bool:
     """Whether all that is open is which of equally good RIP neighbours a router takes, and any will do."""
     for numbers in possible:
-        voices = (phase.cast.voices[number] for number in numbers)
-        if len({v._replace(adverts=tuple(a._replace(next_hop=None) for a in v.adverts)) for v in voices}) > 1:
+        rib_outs = (phase.model.rib_outs[number] for number in numbers)
+        if (
+            len({v._replace(adverts=tuple(a._replace(next_hop=None) for a in v.adverts)) for v in rib_outs})
+            > 1
+        ):
             return False
-    choices = {name: _selectable(phase, actor, possible, budget) for actor, name in enumerate(phase.actors)}
+    choices = {name: _selectable(phase, node, possible, budget) for node, name in enumerate(phase.nodes)}
     ways: nx.DiGraph[str] = nx.DiGraph()
     for name, routes in choices.items():
         ways.add_edges_from((name, hop) for route in routes if route for hop in route.via)
@@ -72,13 +75,13 @@ def leaves_only_harmless_ties(phase: Phase, possible: Bound, budget: Budget) -> 
     return delivers and nx.is_directed_acyclic_graph(ways)
 
 
-def _selectable(phase: Phase, actor: int, possible: Bound, budget: Budget) -> Offers:
+def _selectable(phase: Phase, node: int, possible: Bound, budget: Budget) -> Offers:
     channels: dict[str, list[Offers]] = {}
-    for process, speaker in phase.channels[actor]:
+    for process, speaker in phase.channels[node]:
         budget.spend(len(possible[speaker]) // 4 + 1)
-        heard = (phase.hear(actor, process, speaker, voice) for voice in sorted(possible[speaker]))
+        heard = (phase.receive(node, process, speaker, rib_out) for rib_out in sorted(possible[speaker]))
         channels.setdefault(process, []).append([routes[0] if routes else None for routes in heard])
-    processes: list[Offers] = [[route] for route in phase.routers[actor].local]
+    processes: list[Offers] = [[route] for route in phase.routers[node].local]
     for process, offers in channels.items():
         routes = [route for channel in offers for route in channel if route]
         key: Key = phase.bgp.sure_order(routes) if process == BGP else lambda route: route.rank

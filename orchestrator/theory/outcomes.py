@@ -9,7 +9,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from orchestrator.plan.schedules import Schedule
-from orchestrator.theory.futures import Futures, Leg
+from orchestrator.theory.endings import Endings, WitnessStep
 from orchestrator.theory.phase import Phase
 from orchestrator.theory.routes import Decision
 from orchestrator.theory.search import Ending, Snapshot
@@ -23,17 +23,17 @@ from orchestrator.theory.underlay import Underlay
 OSCILLATION, ORDER_DEPENDENT = "oscillation", "order-dependent"
 
 Table = Mapping[str, Decision]  # by router
-Chain = Sequence[Futures]  # of a prefix, and then of the shorter ones that contain it, longest first
+Chain = Sequence[Endings]  # of a prefix, and then of the shorter ones that contain it, longest first
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ModelOutcome:
     """One way in which one prefix can end under one order of the steps."""
 
     schedule: Schedule
     phase: Phase
     ending: Ending
-    legs: tuple[Leg, ...]
+    witness: tuple[WitnessStep, ...]
     tables: tuple[Table, ...]  # the stable state, or one turn of the oscillation
     routes: Routes  # by longest-prefix match
     faults: tuple[Fault, ...]  # an oscillation first, and then what stands in all its states
@@ -65,7 +65,7 @@ class _Layer:
 
     phase: Phase
     ending: Ending
-    legs: tuple[Leg, ...]
+    witness: tuple[WitnessStep, ...]
 
     @cached_property
     def tables(self) -> tuple[Table, ...]:
@@ -82,9 +82,11 @@ class _Layer:
         return list(distinct.values())
 
 
-def read(schedule: Schedule, chain: Chain, failure: Failure | None, has_addresses: bool) -> Iterator[Outcome]:
+def read(
+    schedule: Schedule, chain: Chain, failure: Failure | None, has_addresses: bool
+) -> Iterator[ModelOutcome]:
     """A prefix that more specific judged ones fill has no addresses of its own, and so no traffic."""
-    wires, reach = chain[0].phase.underlay.wires, chain[0].phase.cast.network.scenario.reach
+    wires, reach = chain[0].phase.underlay.wires, chain[0].phase.model.network.scenario.reach
     wanted = [name for name in (wires if reach is None else reach) if name in wires and has_addresses]
     seen = set()
     for layers in _endings(chain):
@@ -97,11 +99,11 @@ def read(schedule: Schedule, chain: Chain, failure: Failure | None, has_addresse
             key = layers[0].ending, shown.ending, tuple(first.routes.items()), faults, in_need
             if key not in seen:
                 seen.add(key)
-                yield Outcome(
+                yield ModelOutcome(
                     schedule,
                     shown.phase,
                     shown.ending,
-                    shown.legs,
+                    shown.witness,
                     shown.tables,
                     first.routes,
                     faults,
@@ -120,7 +122,7 @@ def _states(layers: Sequence[_Layer]) -> Iterator[Traffic]:
 def _table(phase: Phase, snapshot: Snapshot) -> Table:
     """In mid-oscillation a router may be about to change: it is shown with the route that it would take."""
     up = phase.underlay.wires
-    return {name: phase.decisions(snapshot, at)[0] for at, name in enumerate(phase.actors) if name in up}
+    return {name: phase.decisions(snapshot, at)[0] for at, name in enumerate(phase.nodes) if name in up}
 
 
 def _routes(table: Table) -> Routes:
@@ -143,7 +145,7 @@ def _excuses(failure: Failure | None, chain: Chain, origins: set[str], wanted: l
     if failure is None:
         return [set()]
     up = [(name, router) for name, router in failure.undone.state.routers.items() if router.up]
-    holders = [{name for name, router in up if one.phase.cast.prefix in router.attached} for one in chain]
+    holders = [{name for name, router in up if one.phase.model.prefix in router.attached} for one in chain]
     joined = _joined(failure.undone, holders[0] or set().union(*holders))
     cut_off = joined.intersection(wanted) - _joined(chain[0].phase.underlay, origins)
     if not (cut_off and failure.before):

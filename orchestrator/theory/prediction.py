@@ -14,9 +14,17 @@ from orchestrator.scenario.steps.command import Command
 from orchestrator.scenario.values import BGP
 from orchestrator.theory.budget import DEFAULT_BUDGET
 from orchestrator.theory.communities import beyond_the_models
-from orchestrator.theory.futures import Forecast, Underlays
-from orchestrator.theory.outcomes import BLACKHOLE, LOOP, ORDER_DEPENDENT, OSCILLATION, Failure, Outcome, read
-from orchestrator.theory.routes import Design, Route
+from orchestrator.theory.endings import EndingSearch, Underlays
+from orchestrator.theory.outcomes import (
+    BLACKHOLE,
+    LOOP,
+    ORDER_DEPENDENT,
+    OSCILLATION,
+    Failure,
+    ModelOutcome,
+    read,
+)
+from orchestrator.theory.routes import Design, ModelRoute
 
 
 @dataclass(frozen=True)
@@ -24,24 +32,24 @@ class Predicted:
     kind: str
     routers: tuple[str, ...]
     certain: bool  # every run shows it
-    outcomes: tuple[Outcome, ...]  # the witness; two where they differ
+    outcomes: tuple[ModelOutcome, ...]  # the witness; two where they differ
 
 
 @dataclass(frozen=True)
-class Prospect:
+class PrefixPrediction:
     """All that can become of one prefix."""
 
     prefix: str
-    by_schedule: tuple[tuple[Outcome, ...], ...]
+    by_schedule: tuple[tuple[ModelOutcome, ...], ...]
     complete: bool
     every_order: bool
 
     @property
-    def outcomes(self) -> list[Outcome]:
+    def outcomes(self) -> list[ModelOutcome]:
         return [outcome for outcomes in self.by_schedule for outcome in outcomes]
 
     @property
-    def stable(self) -> list[Outcome]:
+    def stable(self) -> list[ModelOutcome]:
         return [outcome for outcome in self.outcomes if not outcome.oscillates]
 
     @cached_property
@@ -50,7 +58,7 @@ class Prospect:
         return tuple(sorted(filter(None, found), key=lambda finding: not finding.certain))
 
     @cached_property
-    def race(self) -> tuple[Outcome, Outcome] | None:
+    def race(self) -> tuple[ModelOutcome, ModelOutcome] | None:
         """Two stable states with different next hops that the same order of steps can end in."""
         for outcomes in self.by_schedule:
             if len(ends := list(_by_end(outcomes, stable_only=True).values())) > 1:
@@ -95,7 +103,7 @@ class Prospect:
         return possible
 
 
-def differing(first: Outcome, second: Outcome) -> tuple[str, ...]:
+def differing(first: ModelOutcome, second: ModelOutcome) -> tuple[str, ...]:
     for outcome in (first, second):
         if outcome.oscillates:
             return outcome.faults[0].routers
@@ -103,7 +111,7 @@ def differing(first: Outcome, second: Outcome) -> tuple[str, ...]:
     return tuple(name for name, hops in first.next_hops.items() if other.get(name) != hops)
 
 
-def _by_end(outcomes: tuple[Outcome, ...], stable_only: bool = False) -> dict[object, Outcome]:
+def _by_end(outcomes: tuple[ModelOutcome, ...], stable_only: bool = False) -> dict[object, ModelOutcome]:
     return {
         None if outcome.oscillates else tuple(outcome.next_hops.items()): outcome
         for outcome in sorted(outcomes, key=lambda outcome: outcome.oscillates)
@@ -113,45 +121,47 @@ def _by_end(outcomes: tuple[Outcome, ...], stable_only: bool = False) -> dict[ob
 
 def predict(
     network: Network, design: Design = Design.REFERENCE, budget: int = DEFAULT_BUDGET
-) -> Mapping[str, Prospect]:
-    """By prefix name. Prefixes that the scenario treats alike share one Prospect."""
+) -> Mapping[str, PrefixPrediction]:
+    """By prefix name. Prefixes that the scenario treats alike share one prediction."""
     scenario, schedules, underlays = network.scenario, expand(network), Underlays(network)
     stand_in = stand_ins(scenario)
-    forecasts = {name: Forecast(underlays, name, design, budget) for name in dict.fromkeys(stand_in.values())}
+    searches = {
+        name: EndingSearch(underlays, name, design, budget) for name in dict.fromkeys(stand_in.values())
+    }
     names = {str(prefix): name for name, prefix in scenario.prefixes.items()}
     index = PrefixIndex(names)
 
-    def prospect(name: str, links: tuple[str, ...], has_addresses: bool) -> Prospect:
+    def prediction(name: str, links: tuple[str, ...], has_addresses: bool) -> PrefixPrediction:
         # Ties can also make orders differ, and can matter to traffic that falls back on another prefix.
         ties_are_moot = schedules.orders_possible == 1 and len(links) == 1
         by_schedule, complete = [], True
         for schedule in schedules.all:
-            chain = [forecasts[link].through(schedule.steps) for link in links]
-            failure = _failure(schedule, underlays, [forecasts[link] for link in links])
+            chain = [searches[link].through(schedule.steps) for link in links]
+            failure = _failure(schedule, underlays, [searches[link] for link in links])
             by_schedule.append(tuple(read(schedule, chain, failure, has_addresses)))
-            searches = (*chain, *(failure.before if failure else ()))
-            complete &= all(one.complete or (one.only_ties and ties_are_moot) for one in searches)
-        return Prospect(
+            used = (*chain, *(failure.before if failure else ()))
+            complete &= all(one.complete or (one.only_ties and ties_are_moot) for one in used)
+        return PrefixPrediction(
             name, tuple(by_schedule), complete, schedules.orders_tried == schedules.orders_possible
         )
 
-    shared: dict[tuple[tuple[str, ...], bool], Prospect] = {}
-    prospects = {}
+    shared: dict[tuple[tuple[str, ...], bool], PrefixPrediction] = {}
+    predictions = {}
     for prefix, name in names.items():
         links = tuple(stand_in[names[cover]] for cover in index.covering(prefix))
         if (key := (links, index.own_address(prefix) is not None)) not in shared:
-            shared[key] = prospect(name, *key)
-        prospects[name] = shared[key]
-    return prospects
+            shared[key] = prediction(name, *key)
+        predictions[name] = shared[key]
+    return predictions
 
 
-def _failure(schedule: Schedule, underlays: Underlays, forecasts: list[Forecast]) -> Failure | None:
+def _failure(schedule: Schedule, underlays: Underlays, searches: list[EndingSearch]) -> Failure | None:
     if not schedule.failures:
         return None
     others = {at: step for at, step in enumerate(schedule.steps) if at not in schedule.failures}
     acted = max((at for at, step in others.items() if step.kind not in ("wait", "check")), default=-1)
     are_last = schedule.failures[-1] > acted
-    before = [forecast.through(schedule.steps[: acted + 1]) for forecast in forecasts if are_last]
+    before = [search.through(schedule.steps[: acted + 1]) for search in searches if are_last]
     return Failure(reduce(underlays.after, others.values(), underlays.first), before)
 
 
@@ -175,11 +185,11 @@ def raw_lines(scenario: Scenario) -> list[str]:
     return [*places, *beyond_the_models(scenario)]
 
 
-def not_covered(scenario: Scenario, prospects: Mapping[str, Prospect]) -> list[str]:
+def not_covered(scenario: Scenario, predictions: Mapping[str, PrefixPrediction]) -> list[str]:
     """What no model reads. With any of it, "nothing found" proves nothing."""
-    distinct = {id(prospect): prospect for prospect in prospects.values()}.values()
-    gaps = [*scenario_gaps(scenario), *(gap for prospect in distinct for gap in prospect.gaps)]
-    if not all(prospect.every_order for prospect in distinct):
+    distinct = {id(prediction): prediction for prediction in predictions.values()}.values()
+    gaps = [*scenario_gaps(scenario), *(gap for prediction in distinct for gap in prediction.gaps)]
+    if not all(prediction.every_order for prediction in distinct):
         gaps.append(f"orders of the steps beyond a sample of {scenario.max_orders} (see max_orders)")
     return list(dict.fromkeys(gaps))
 
@@ -192,7 +202,7 @@ def scenario_gaps(scenario: Scenario) -> list[str]:
     return gaps
 
 
-def ties(outcome: Outcome) -> Iterator[tuple[str, Route, Route]]:
+def ties(outcome: ModelOutcome) -> Iterator[tuple[str, ModelRoute, ModelRoute]]:
     """Each router with its active route and another source's that is no worse. Vendors differ here."""
     for name, (active, offers, _) in outcome.tables[0].items():
         for rival in offers:
@@ -207,20 +217,20 @@ def _redistributes_loopbacks(scenario: Scenario) -> bool:
     ) and any(scenario.over_loopbacks(*session.ends) for session in scenario.bgp.sessions)
 
 
-def _rip_next_hops(outcome: Outcome) -> Iterator[str]:
+def _rip_next_hops(outcome: ModelOutcome) -> Iterator[str]:
     """The model's neighbour ignores a route of which it is itself the next hop, but BIRD takes it."""
-    instances = outcome.phase.cast.network.scenario.instances
+    instances = outcome.phase.model.network.scenario.instances
     for table in outcome.tables:
-        for name, (active, _, voice) in table.items():
-            for advert in voice.adverts:
+        for name, (active, _, rib_out) in table.items():
+            for advert in rib_out.adverts:
                 is_copy = active and active.source != advert.instance
                 if is_copy and advert.next_hop and instances[advert.instance].protocol == "rip":
                     yield f"the route that {name} redistributes into RIP towards its own next hop"
 
 
-def _aged(outcome: Outcome) -> Iterator[str]:
+def _aged(outcome: ModelOutcome) -> Iterator[str]:
     phase = outcome.phase
-    for actor, name in enumerate(phase.actors):
-        routes = phase.rib(outcome.ending.shown[0], actor).get(BGP, [])
+    for node, name in enumerate(phase.nodes):
+        routes = phase.rib(outcome.ending.shown[0], node).get(BGP, [])
         if len(routes) > 2 and phase.bgp.depends_on_age(phase.bgp.best(routes)[0], routes):
             yield name

@@ -1,7 +1,7 @@
 """The reference router: the functional model of "Instability Free Routing", §5.3, for one prefix.
 
-`hear` fills a vector process's RIBin or a link-state process's EIB, and never with the router's own
-routes. `decide` selects the active route by distance (P1). `speak` fills the RIBouts from it alone (P2).
+`receive` fills a vector process's RIBin or a link-state process's EIB, and never with the router's own
+routes. `decide` selects the active route by distance (P1). `advertise` fills the RIBouts from it alone (P2).
 """
 
 import itertools
@@ -13,17 +13,17 @@ from orchestrator.scenario.values import BGP, CONNECTED, STATIC
 from orchestrator.theory.bgp import Speakers
 from orchestrator.theory.communities import named
 from orchestrator.theory.routes import (
+    EMPTY_RIB_OUT,
     INTERNAL,
     LOCAL_WEIGHT,
     ORIGIN_INCOMPLETE,
-    SILENCE,
     UNUSABLE,
     Advert,
+    BgpPath,
     Decision,
     Design,
-    Path,
-    Route,
-    Voice,
+    ModelRoute,
+    RibOut,
 )
 from orchestrator.theory.rules import passing, rules_at, tag_after
 from orchestrator.theory.underlay import RIP_INFINITY, Underlay
@@ -31,7 +31,7 @@ from orchestrator.theory.underlay import RIP_INFINITY, Underlay
 _DEFAULT_METRIC = {"ospf": 20, "rip": 1, "isis": 0}
 _STUB_COST = {"ospf": 10, "rip": 1, "isis": 10}
 
-Rib = Mapping[str, Sequence[Route]]  # by process
+Rib = Mapping[str, Sequence[ModelRoute]]  # by process
 
 
 class ModelRouter:
@@ -50,14 +50,16 @@ class ModelRouter:
             for target in (*underlay.instances_at(name), BGP)
             if attached and (prefix, target) in self._state.announcements
         }
-        self.local = ([Route(CONNECTED, 0)] if attached else []) + self._statics()
+        self.local = ([ModelRoute(CONNECTED, 0)] if attached else []) + self._statics()
 
-    def hear(self, process: str, speaker: str, voice: Voice) -> list[Route]:
+    def receive(self, process: str, speaker: str, rib_out: RibOut) -> list[ModelRoute]:
         if process == BGP:
-            paths = voice.paths[:1] if self._underlay.sessions[self.name][speaker].external else voice.paths
+            paths = (
+                rib_out.paths[:1] if self._underlay.sessions[self.name][speaker].external else rib_out.paths
+            )
             delivered = (self._bgp.deliver(speaker, self.name, path) for path in paths)
-            return [route for route in delivered if isinstance(route, Route)]
-        advert = next((advert for advert in voice.adverts if advert.instance == process), None)
+            return [route for route in delivered if isinstance(route, ModelRoute)]
+        advert = next((advert for advert in rib_out.adverts if advert.instance == process), None)
         if advert is None or advert.next_hop == self.name:
             return []
         spec = self._instances[process]
@@ -73,35 +75,37 @@ class ModelRouter:
             rank = (advert.kind, metric, cost if advert.kind == 2 else 0)
         count = advert.tag if spec.distance_from_tag else 0
         distance = self._state.distances[process] + count
-        return [Route(process, distance, via, speaker, metric, advert.tag, (count, *rank), link_in=process)]
+        return [
+            ModelRoute(process, distance, via, speaker, metric, advert.tag, (count, *rank), link_in=process)
+        ]
 
-    def decide(self, rib: Rib, own: Voice) -> list[Decision]:
+    def decide(self, rib: Rib, own: RibOut) -> list[Decision]:
         """Every decision that a tie allows."""
         contenders = [self._best(process, routes, own) for process, routes in rib.items() if routes]
         decisions = []
         for best in itertools.product(*filter(None, contenders)):
             offers = tuple(route for route in (*self.local, *best) if route.distance < UNUSABLE)
             lowest = min((route.distance for route in offers), default=None)
-            tied: list[Route | None] = [route for route in offers if route.distance == lowest]
+            tied: list[ModelRoute | None] = [route for route in offers if route.distance == lowest]
             for active in tied or [None]:
-                decisions.append(Decision(active, offers, self._voice(active, best, rib)))
+                decisions.append(Decision(active, offers, self._rib_out(active, best, rib)))
         return decisions
 
-    def speak(self, active: Route | None) -> Voice:
+    def advertise(self, active: ModelRoute | None) -> RibOut:
         if active is None:
-            return SILENCE
+            return EMPTY_RIB_OUT
         adverts, path = self._exports(active)
         paths = [found for found in (path or active.path,) if found]
         return self._trim(active, {**self._relays([active]), **adverts}, paths)
 
-    def bgp_path(self, active: Route) -> Path | None:
+    def bgp_path(self, active: ModelRoute) -> BgpPath | None:
         """What it has for its BGP peers, whether or not any of them may be sent it."""
         return self._exports(active)[1] or active.path
 
-    def _voice(self, active: Route | None, best: Sequence[Route], rib: Rib) -> Voice:
+    def _rib_out(self, active: ModelRoute | None, best: Sequence[ModelRoute], rib: Rib) -> RibOut:
         received = list(rib.get(BGP, ()))
         if not self._stores and not (self._bgp.options.add_path and received):
-            return self.speak(active)
+            return self.advertise(active)
         adverts, own = self._exports(active) if active else ({}, None)
         if not self._stores:
             chosen = [active] if active else []
@@ -109,15 +113,17 @@ class ModelRouter:
             chosen = [route for route in best if not route.path]
             chosen += self._bgp.best([self._stored(own), *received])[:1]
         else:
-            chosen = [route for route in best if not route.path] + self._best(BGP, received, SILENCE)[:1]
+            chosen = [route for route in best if not route.path] + self._best(BGP, received, EMPTY_RIB_OUT)[
+                :1
+            ]
         paths = [route.path for route in chosen if route.path] or ([own] if own else [])
         if self._bgp.options.add_path and paths:
             others = (route.path for route in received if route.path)
             paths = list(dict.fromkeys([*paths, *others]))
-        voice = self._trim(active, {**self._relays(chosen), **adverts}, paths)
-        return voice._replace(stored=own if self._stores else None)
+        rib_out = self._trim(active, {**self._relays(chosen), **adverts}, paths)
+        return rib_out._replace(stored=own if self._stores else None)
 
-    def _best(self, process: str, routes: Sequence[Route], own: Voice) -> list[Route]:
+    def _best(self, process: str, routes: Sequence[ModelRoute], own: RibOut) -> list[ModelRoute]:
         if process == BGP:
             rivals = [*routes, self._stored(own.stored)] if own.stored else routes
             return [route for route in self._bgp.best(rivals) if route.speaker] if rivals else []
@@ -128,17 +134,17 @@ class ModelRouter:
         via = tuple(sorted({hop for route in best for hop in route.via}))
         return list({route.tag: route._replace(via=via) for route in best}.values())
 
-    def _stored(self, path: Path) -> Route:
-        return Route(BGP, UNUSABLE, metric=path.med, rank=self._bgp.rank(path), path=path)
+    def _stored(self, path: BgpPath) -> ModelRoute:
+        return ModelRoute(BGP, UNUSABLE, metric=path.med, rank=self._bgp.rank(path), path=path)
 
-    def _relays(self, routes: Sequence[Route]) -> dict[str, Advert]:
+    def _relays(self, routes: Sequence[ModelRoute]) -> dict[str, Advert]:
         return {
             route.source: Advert(route.source, route.metric, 1, route.tag, route.speaker)
             for route in routes
             if route.source in self._instances and self._instances[route.source].protocol == "rip"
         }
 
-    def _exports(self, active: Route) -> tuple[dict[str, Advert], Path | None]:
+    def _exports(self, active: ModelRoute) -> tuple[dict[str, Advert], BgpPath | None]:
         adverts: dict[str, Advert] = {}
         path = None
         for (source, target), rules in self.rules.items():
@@ -152,7 +158,7 @@ class ModelRouter:
                     adverts[target] = self._advert(target, how)._replace(next_hop=next_hop)
         for target, how in self.announcements.items():
             if target == BGP:
-                path = Path(weight=LOCAL_WEIGHT, med=how.metric or 0)
+                path = BgpPath(weight=LOCAL_WEIGHT, med=how.metric or 0)
             else:
                 adverts[target] = self._advert(target, how)
         return adverts, path
@@ -164,17 +170,17 @@ class ModelRouter:
         metric = _DEFAULT_METRIC[protocol] if how.metric is None else how.metric
         return Advert(instance, metric, (how.metric_type or 2) if protocol == "ospf" else 1, how.tag or 0)
 
-    def _trim(self, active: Route | None, adverts: dict[str, Advert], paths: list[Path]) -> Voice:
+    def _trim(self, active: ModelRoute | None, adverts: dict[str, Advert], paths: list[BgpPath]) -> RibOut:
         """A path that goes to nobody is left out, so that routers at the edge add no states."""
         peers = self._underlay.sessions[self.name]
         if len(paths) == 1 and not self._bgp.options.prefer_oldest:
             paths = [
-                p for p in paths if any(isinstance(self._bgp.send(self.name, to, p), Path) for to in peers)
+                p for p in paths if any(isinstance(self._bgp.send(self.name, to, p), BgpPath) for to in peers)
             ]
         source = active.source if active and self._remembers else None
-        return Voice(source, tuple(adverts[name] for name in sorted(adverts)), tuple(paths))
+        return RibOut(source, tuple(adverts[name] for name in sorted(adverts)), tuple(paths))
 
-    def _statics(self) -> list[Route]:
+    def _statics(self) -> list[ModelRoute]:
         network, state = self._underlay.network, self._underlay.state
         usable = [
             (route.distance, via or "", route.tag or 0)
@@ -187,12 +193,12 @@ class ModelRouter:
         distance, first, tag = min(usable)
         vias = tuple(sorted(via for other, via, _ in usable if other == distance)) if first else ()
         link_in = network.cables_between(LinkChoice(self.name, first))[0].instance if first else None
-        return [Route(STATIC, distance, vias, tag=tag, link_in=link_in)]
+        return [ModelRoute(STATIC, distance, vias, tag=tag, link_in=link_in)]
 
 
-def _redistributed_path(entry: Redistribution, route: Route) -> Path:
+def _redistributed_path(entry: Redistribution, route: ModelRoute) -> BgpPath:
     changes = entry.set
-    return Path(
+    return BgpPath(
         origin=ORIGIN_INCOMPLETE,
         local_pref=100 if changes.local_pref is None else changes.local_pref,
         weight=LOCAL_WEIGHT if changes.weight is None else changes.weight,

@@ -28,7 +28,7 @@ class Advert(NamedTuple):
     )
 
 
-class Path(NamedTuple):
+class BgpPath(NamedTuple):
     """A BGP route. With no `peer` it is the router's own."""
 
     origin: int = ORIGIN_IGP
@@ -48,7 +48,7 @@ class Path(NamedTuple):
     )
 
 
-class Route(NamedTuple):
+class ModelRoute(NamedTuple):
     """A candidate for the FIB."""
 
     source: str  # an instance, bgp, static or connected
@@ -58,23 +58,23 @@ class Route(NamedTuple):
     metric: int = 0
     tag: int = 0
     rank: tuple[int, ...] = ()  # within its source, lower is better
-    path: Path | None = None
+    path: BgpPath | None = None
     link_in: str | None = None  # the instance of the link that the next hop is on
 
 
-class Voice(NamedTuple):
+class RibOut(NamedTuple):
     """All of a router that can affect what happens next: its RIBouts, and what it sticks to in a tie."""
 
     source: str | None = None
     adverts: tuple[Advert, ...] = ()
-    paths: tuple[Path, ...] = ()
-    stored: Path | None = None
+    paths: tuple[BgpPath, ...] = ()
+    stored: BgpPath | None = None
 
 
 class Decision(NamedTuple):
-    active: Route | None
-    offers: tuple[Route, ...]  # the best route of each process
-    voice: Voice
+    active: ModelRoute | None
+    offers: tuple[ModelRoute, ...]  # the best route of each process
+    rib_out: RibOut
 
 
-SILENCE = Voice()
+EMPTY_RIB_OUT = RibOut()

@@ -15,20 +15,20 @@ import networkx as nx
 
 from orchestrator.theory.budget import Budget
 
-Snapshot = tuple[int, ...]  # a number per actor, which only the system can read
+Snapshot = tuple[int, ...]  # a number per node, which only the system can read
 Activation = tuple[str, ...]  # the routers that act at once
 
 
 class System(Protocol):
     @property
-    def actors(self) -> Sequence[str]: ...
+    def nodes(self) -> Sequence[str]: ...
 
     @property
     def neighbours(self) -> Sequence[frozenset[int]]:
-        """Per actor, those that it hears or that hear it."""
+        """Per node, those that it hears or that hear it."""
 
-    def options(self, snapshot: Snapshot, actor: int) -> tuple[int, ...]:
-        """What an actor may become when activated; nothing if it is content."""
+    def options(self, snapshot: Snapshot, node: int) -> tuple[int, ...]:
+        """What a node may become when activated; nothing if it would not change."""
 
 
 @dataclass(frozen=True)
@@ -45,14 +45,14 @@ def explore(system: System, starts: Iterable[Snapshot], budget: Budget) -> list[
     """Every ending, each with a shortest sequence that leads to it."""
     parents: dict[Snapshot, Snapshot | None] = dict.fromkeys(starts)
     successors: dict[Snapshot, list[Snapshot]] = {}
-    restless: dict[Snapshot, frozenset[int]] = {}
+    pending: dict[Snapshot, frozenset[int]] = {}
     groups: dict[frozenset[int], list[tuple[int, ...]]] = {}
     queue = deque(parents)
     while queue:
         snapshot = queue.popleft()
         budget.spend(len(snapshot) // 4 + 1)
         moves = {at: options for at in range(len(snapshot)) if (options := system.options(snapshot, at))}
-        ready = restless[snapshot] = frozenset(moves)
+        ready = pending[snapshot] = frozenset(moves)
         if ready not in groups:
             groups[ready] = _connected_groups(ready, system.neighbours, budget)
         successors[snapshot] = list(_successors(snapshot, moves, groups[ready], budget))
@@ -69,11 +69,11 @@ def explore(system: System, starts: Iterable[Snapshot], budget: Budget) -> list[
         cycle = activations(system, [*shown, shown[0]]) if members else ()
         return Ending(path[-1], activations(system, path[::-1]), tuple(shown), cycle, members, escapable)
 
-    endings = [ending([snapshot]) for snapshot, ready in restless.items() if not ready]
+    endings = [ending([snapshot]) for snapshot, ready in pending.items() if not ready]
     depth = {snapshot: index for index, snapshot in enumerate(parents)}
     for members in sorted(_components(successors), key=lambda states: min(map(depth.__getitem__, states))):
         first = min(members, key=depth.__getitem__)
-        if turn := _fair_turn(first, members, successors, restless):
+        if turn := _fair_turn(first, members, successors, pending):
             endings.append(ending(turn, members))
     return endings
 
@@ -84,7 +84,7 @@ def sample(system: System, start: Snapshot, seed: int, budget: Budget) -> Ending
     order = list(range(len(start)))
     if seed > 1:
         chance.shuffle(order)
-    turns = [order] if seed == 1 else [[actor] for actor in order]
+    turns = [order] if seed == 1 else [[node] for node in order]
     path, moved = [start], list[Activation]()
     seen: dict[Snapshot, int] = {}
     while path[-1] not in seen:
@@ -94,7 +94,7 @@ def sample(system: System, start: Snapshot, seed: int, budget: Budget) -> Ending
             moves = {at: chance.choice(options) for at in turn if (options := system.options(path[-1], at))}
             if moves:
                 path.append(_changed(path[-1], moves.items()))
-                moved.append(tuple(system.actors[at] for at in moves))
+                moved.append(tuple(system.nodes[at] for at in moves))
     first = seen[path[-1]]
     lead_in, turn_of_cycle = tuple(moved[:first]), tuple(path[first:-1])
     if not turn_of_cycle:
@@ -104,32 +104,32 @@ def sample(system: System, start: Snapshot, seed: int, budget: Budget) -> Ending
 
 def _changed(snapshot: Snapshot, changes: Iterable[tuple[int, int]]) -> Snapshot:
     values = list(snapshot)
-    for actor, value in changes:
-        values[actor] = value
+    for node, value in changes:
+        values[node] = value
     return tuple(values)
 
 
 def activations(system: System, path: Sequence[Snapshot]) -> tuple[Activation, ...]:
     return tuple(
-        tuple(system.actors[actor] for actor in _moved(before, after))
+        tuple(system.nodes[node] for node in _moved(before, after))
         for before, after in itertools.pairwise(path)
     )
 
 
 def _moved(before: Snapshot, after: Snapshot) -> list[int]:
-    return [actor for actor, (old, new) in enumerate(zip(before, after, strict=True)) if old != new]
+    return [node for node, (old, new) in enumerate(zip(before, after, strict=True)) if old != new]
 
 
 def _connected_groups(
     ready: frozenset[int], neighbours: Sequence[frozenset[int]], budget: Budget
 ) -> list[tuple[int, ...]]:
     """Routers that do not hear each other gain nothing by acting at once: one after the other is the same."""
-    found = dict.fromkeys(frozenset([actor]) for actor in sorted(ready))
+    found = dict.fromkeys(frozenset([node]) for node in sorted(ready))
     queue = deque(found)
     while queue:
         group = queue.popleft()
-        for actor in sorted(ready - group):
-            if not neighbours[actor].isdisjoint(group) and (larger := group | {actor}) not in found:
+        for node in sorted(ready - group):
+            if not neighbours[node].isdisjoint(group) and (larger := group | {node}) not in found:
                 budget.spend(2)
                 found[larger] = None
                 queue.append(larger)
@@ -140,7 +140,7 @@ def _successors(
     snapshot: Snapshot, moves: dict[int, tuple[int, ...]], groups: list[tuple[int, ...]], budget: Budget
 ) -> Iterator[Snapshot]:
     for group in groups:
-        for values in itertools.product(*[moves[actor] for actor in group]):
+        for values in itertools.product(*[moves[node] for node in group]):
             budget.spend(len(snapshot) // 64 + 1)
             yield _changed(snapshot, zip(group, values, strict=True))
 
@@ -158,9 +158,9 @@ def _fair_turn(
     first: Snapshot,
     members: frozenset[Snapshot],
     successors: dict[Snapshot, list[Snapshot]],
-    restless: dict[Snapshot, frozenset[int]],
+    pending: dict[Snapshot, frozenset[int]],
 ) -> list[Snapshot]:
-    """A closed walk on which every router acts or is content at some point; empty if there is none."""
+    """A closed walk on which every router acts or is not pending at some point; empty if there is none."""
 
     def walk(start: Snapshot, is_goal: Callable[[Snapshot, Snapshot], bool]) -> list[Snapshot]:
         paths = {start: [start]}
@@ -175,13 +175,13 @@ def _fair_turn(
                     queue.append(after)
         return []
 
-    def serves(actor: int) -> Callable[[Snapshot, Snapshot], bool]:
-        return lambda before, after: before[actor] != after[actor] or actor not in restless[after]
+    def serves(node: int) -> Callable[[Snapshot, Snapshot], bool]:
+        return lambda before, after: before[node] != after[node] or node not in pending[after]
 
     path = [first]
-    for actor in sorted(restless[first]):
-        if not any(itertools.starmap(serves(actor), itertools.pairwise(path))):
-            if not (onward := walk(path[-1], serves(actor))):
+    for node in sorted(pending[first]):
+        if not any(itertools.starmap(serves(node), itertools.pairwise(path))):
+            if not (onward := walk(path[-1], serves(node))):
                 return []
             path += onward
     if path[-1] != first:

@@ -8,15 +8,15 @@ import networkx as nx
 from orchestrator.phrases import listed
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.values import BGP, CONNECTED, STATIC
-from orchestrator.theory.outcomes import Outcome, rotated
-from orchestrator.theory.prediction import Prospect
+from orchestrator.theory.outcomes import ModelOutcome, rotated
+from orchestrator.theory.prediction import PrefixPrediction
 from orchestrator.theory.properties import Property, unless
-from orchestrator.theory.redistribution.graph import Graph
+from orchestrator.theory.redistribution.graph import RedistributionGraph
 from orchestrator.theory.redistribution.guidelines import uneven_distances
-from orchestrator.theory.routes import Route
+from orchestrator.theory.routes import ModelRoute
 
 
-def no_dispute_wheel(scenario: Scenario, graph: Graph) -> Property:
+def no_dispute_wheel(scenario: Scenario, graph: RedistributionGraph) -> Property:
     """Only vector instances count: a link-state process passes a route on whether or not it is active."""
     vector = {
         vertex
@@ -32,15 +32,15 @@ def no_dispute_wheel(scenario: Scenario, graph: Graph) -> Property:
     return Property("no-dispute-wheel", False, "; ".join(spokes), {"routers": [spoke[0] for spoke in wheel]})
 
 
-def find_wheel(graph: Graph, vertices: set[str]) -> list[tuple[str, str, str]]:
+def find_wheel(graph: RedistributionGraph, vertices: set[str]) -> list[tuple[str, str, str]]:
     """Each router of an MP dispute wheel, with the instance that it gives up and the one that it prefers."""
-    leanings: nx.MultiDiGraph[str] = nx.MultiDiGraph()
+    preferences: nx.MultiDiGraph[str] = nx.MultiDiGraph()
     for router, distances in graph.distances.items():
         for worse, better in itertools.permutations([v for v in distances if v in vertices], 2):
             if distances[worse] >= distances[better]:
-                leanings.add_edge(worse, better, router)
-    for part in nx.strongly_connected_components(leanings):
-        ring = leanings.subgraph(part)
+                preferences.add_edge(worse, better, router)
+    for part in nx.strongly_connected_components(preferences):
+        ring = preferences.subgraph(part)
         for worse, better, router in sorted(ring.edges(keys=True)):
             own = [edge for edge in ring.edges(keys=True) if edge[2] == router]
             others = nx.restricted_view(ring, [], own)
@@ -50,7 +50,7 @@ def find_wheel(graph: Graph, vertices: set[str]) -> list[tuple[str, str, str]]:
     return []
 
 
-def guideline_3_1(graph: Graph) -> Property:
+def guideline_3_1(graph: RedistributionGraph) -> Property:
     def breaches() -> Iterator[str]:
         yield from uneven_distances(graph)
         owner: dict[int, str] = {}
@@ -63,7 +63,7 @@ def guideline_3_1(graph: Graph) -> Property:
     return unless("guideline-3.1", breaches(), "each instance has one distance, and no other has it")
 
 
-def guideline_3_2(graph: Graph) -> Property:
+def guideline_3_2(graph: RedistributionGraph) -> Property:
     homes = list(
         dict.fromkeys([*(graph.source_of[vertex] for vertex in graph.origins), *[BGP] * graph.begins_in_bgp])
     )
@@ -71,7 +71,7 @@ def guideline_3_2(graph: Graph) -> Property:
     return unless("guideline-3.2", breaches, f"{graph.prefix} begins in one instance")
 
 
-def inter_router_deflections(outcome: Outcome) -> Iterator[str]:
+def inter_router_deflections(outcome: ModelOutcome) -> Iterator[str]:
     """Definition 3.3."""
     for name, route in outcome.routes.items():
         for hop in route.via:
@@ -79,18 +79,18 @@ def inter_router_deflections(outcome: Outcome) -> Iterator[str]:
                 yield f"{name} sends by {route.source} to {hop}, which goes on by {onward.source}"
 
 
-def intra_router_deflections(outcome: Outcome) -> Iterator[str]:
+def intra_router_deflections(outcome: ModelOutcome) -> Iterator[str]:
     """Definition 3.2."""
     for name, route in outcome.routes.items():
         if (
             route.path
             and route.path.recursive
-            and (way := outcome.phase.underlay.way(name, route.path.next_hop))
+            and (way := outcome.phase.underlay.loopback_route(name, route.path.next_hop))
         ):
             yield f"{name} selects bgp, and finds its next hop {route.path.next_hop} by {way.instance}"
 
 
-def detours(outcome: Outcome) -> list[str]:
+def detours(outcome: ModelOutcome) -> list[str]:
     """The routers whose traffic takes a costlier way than it need; none if any loops or is lost."""
     wires, routes = outcome.phase.underlay.wires, outcome.routes
     origins = {name for name, route in routes.items() if route.source == CONNECTED}
@@ -103,7 +103,7 @@ def detours(outcome: Outcome) -> list[str]:
     return [name for name in routes if taken.get(name, 0) > shortest.get(name, 0)]
 
 
-def union_cycles(outcome: Outcome) -> Iterator[str]:
+def union_cycles(outcome: ModelOutcome) -> Iterator[str]:
     """Theorem 3.7: every process's forwarding graph at once, with BGP's hops mapped onto the links."""
     union: nx.DiGraph[str] = nx.DiGraph()
     mapped: set[tuple[str, str]] = set()
@@ -118,22 +118,26 @@ def union_cycles(outcome: Outcome) -> Iterator[str]:
 
 
 def _links(
-    outcome: Outcome, router: str, route: Route, mapped: set[tuple[str, str]]
+    outcome: ModelOutcome, router: str, route: ModelRoute, mapped: set[tuple[str, str]]
 ) -> list[tuple[str, str]]:
     links = [(router, hop) for hop in route.via]
     if route.path and route.path.recursive:
         underlay, target = outcome.phase.underlay, route.path.next_hop
         for _, here in links:
-            if here != target and (here, target) not in mapped and (way := underlay.way(here, target)):
+            if (
+                here != target
+                and (here, target) not in mapped
+                and (way := underlay.loopback_route(here, target))
+            ):
                 mapped.add((here, target))
                 links += [(here, hop) for hop in underlay.hops(way.instance, here, target)]
     return links
 
 
-def in_stable_states(prospect: Prospect) -> Iterator[Property]:
+def in_stable_states(prediction: PrefixPrediction) -> Iterator[Property]:
     """Left out where only one process ever offers a route, since all three then hold trivially."""
     offers = [
-        route for one in prospect.stable for decision in one.tables[0].values() for route in decision.offers
+        route for one in prediction.stable for decision in one.tables[0].values() for route in decision.offers
     ]
     if len({route.source for route in offers} - {CONNECTED}) < 2 and not any(route.path for route in offers):
         return
@@ -142,5 +146,5 @@ def in_stable_states(prospect: Prospect) -> Iterator[Property]:
         ("no-intra-router-deflection", intra_router_deflections, "no next hop is found by another process"),
         ("acyclic-union", union_cycles, "the union of all forwarding graphs has no cycle"),
     ):
-        breaches = (breach for outcome in prospect.stable for breach in test(outcome))
-        yield unless(name, breaches, otherwise, prospect.complete)
+        breaches = (breach for outcome in prediction.stable for breach in test(outcome))
+        yield unless(name, breaches, otherwise, prediction.complete)

@@ -5,10 +5,10 @@ from dataclasses import asdict
 from typing import Any
 
 from orchestrator.theory.causes import cause
-from orchestrator.theory.outcomes import Outcome
+from orchestrator.theory.outcomes import ModelOutcome
 from orchestrator.theory.prediction import Predicted
 from orchestrator.theory.properties import Property
-from orchestrator.theory.redistribution.activation import Frame
+from orchestrator.theory.redistribution.activation import GraphState
 from orchestrator.theory.verdict import Verdict
 
 REFERENCE, MODEL = "reference", "model"  # in place of a software and a backend
@@ -16,13 +16,13 @@ REFERENCE, MODEL = "reference", "model"  # in place of a software and a backend
 Data = dict[str, Any]
 
 
-def summary(verdict: Verdict, replays: dict[str, list[Frame]] | None = None) -> Data:
+def summary(verdict: Verdict, replays: dict[str, list[GraphState]] | None = None) -> Data:
     analysis = verdict.analysis
     scenario = analysis.scenario
     cidr = {name: str(prefix) for name, prefix in scenario.prefixes.items()}
     found = {
-        prospect.prefix: [_finding(one, analysis.gaps(prospect.prefix)) for one in prospect.findings]
-        for prospect in analysis.distinct
+        prediction.prefix: [_finding(one, analysis.gaps(prediction.prefix)) for one in prediction.findings]
+        for prediction in analysis.distinct
     }
     return {
         "scenario": scenario.name,
@@ -36,20 +36,20 @@ def summary(verdict: Verdict, replays: dict[str, list[Frame]] | None = None) -> 
         "prefix_names": {prefix: name for name, prefix in cidr.items()},
         "findings": [
             {"kind": finding["kind"], "prefix": cidr[name], **finding}
-            for name, prospect in analysis.prospects.items()
-            for finding in found[prospect.prefix]
+            for name, prediction in analysis.predictions.items()
+            for finding in found[prediction.prefix]
         ],
         "notes": [
             {"kind": note.kind, "prefix": cidr[note.prefix], "routers": note.routers, "summary": note.says}
             for note in verdict.remarks
         ],
         "trials": [],
-        "complete": all(prospect.complete for prospect in analysis.distinct),
+        "complete": all(prediction.complete for prediction in analysis.distinct),
         "not_covered": analysis.not_covered,
         "next_hops": {
-            cidr[name]: prospect.stable[0].next_hops
-            for name, prospect in analysis.prospects.items()
-            if prospect.complete and prospect.stable and len(prospect.outcomes) == 1
+            cidr[name]: prediction.stable[0].next_hops
+            for name, prediction in analysis.predictions.items()
+            if prediction.complete and prediction.stable and len(prediction.outcomes) == 1
         },
         "graphs": {cidr[name]: graph.to_data() for name in found if (graph := analysis.graph(name)).edges},
         "properties": [
@@ -70,9 +70,9 @@ def _finding(finding: Predicted, gaps: list[str]) -> Data:
     }
 
 
-def _witness(outcome: Outcome) -> Data:
+def _witness(outcome: ModelOutcome) -> Data:
     return {
-        "steps": [leg._asdict() for leg in outcome.legs],
+        "steps": [step._asdict() for step in outcome.witness],
         "repeats": outcome.ending.cycle,
         "next_hops": {} if outcome.oscillates else outcome.next_hops,
     }
@@ -82,7 +82,7 @@ def _properties(found: Iterable[Property], **scope: object) -> list[Data]:
     return [{"name": one.name, **scope, **asdict(one)} for one in found]
 
 
-def _frames(frames: Sequence[Frame]) -> list[Data]:
+def _frames(frames: Sequence[GraphState]) -> list[Data]:
     return [
         {**vars(frame), "active": list(map(str, frame.active)), "cycle": list(map(str, frame.cycle))}
         for frame in frames

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import networkx as nx
 
 from orchestrator.scenario.values import CONNECTED
-from orchestrator.theory.routes import Route
+from orchestrator.theory.routes import ModelRoute
 
 LOOP, BLACKHOLE = "loop", "blackhole"
 _MOST_LOOPS = 16
 
-Routes = Mapping[str, Route]  # by router, of those that have one
+Routes = Mapping[str, ModelRoute]  # by router, of those that have one
 
 
 class Fault(NamedTuple):

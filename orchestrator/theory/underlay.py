@@ -14,7 +14,7 @@ from orchestrator.theory.routes import UNUSABLE
 RIP_INFINITY = 16
 
 
-class Way(NamedTuple):
+class LoopbackRoute(NamedTuple):
     """A router's route to another's loopback."""
 
     instance: str
@@ -72,7 +72,7 @@ class Underlay:
         hops = {hop for end in nearest for hop in self.hops(instance, router, end)}
         return costs[nearest[0]] + last, tuple(sorted(hops))
 
-    def way(self, router: str, target: str) -> Way | None:
+    def loopback_route(self, router: str, target: str) -> LoopbackRoute | None:
         distances = self.state.routers[router].distances
         ways = []
         for instance in self.instances_at(router):
@@ -81,7 +81,7 @@ class Underlay:
             if cost is None or distances[instance] >= UNUSABLE or (is_rip and cost + 1 >= RIP_INFINITY):
                 continue
             ways.append((distances[instance], cost + is_rip, instance))
-        return Way(min(ways)[2], min(ways)[1]) if ways else None
+        return LoopbackRoute(min(ways)[2], min(ways)[1]) if ways else None
 
     @cached_property
     def sessions(self) -> dict[str, dict[str, Peering]]:
@@ -103,7 +103,7 @@ class Underlay:
             )
             if protocol != "rip" and usable and parts.get(a, -1) == parts.get(b):
                 return True
-        return bool(self.way(a, b) and self.way(b, a))
+        return bool(self.loopback_route(a, b) and self.loopback_route(b, a))
 
     @cached_property
     def _parts(self) -> dict[str, dict[str, int]]:

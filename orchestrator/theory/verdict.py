@@ -13,8 +13,8 @@ from orchestrator.scenario.values import CONNECTED
 from orchestrator.theory.analysis import Analysis
 from orchestrator.theory.budget import DEFAULT_BUDGET
 from orchestrator.theory.causes import broken_properties, cause
-from orchestrator.theory.outcomes import LOOP, Outcome
-from orchestrator.theory.prediction import Prospect, differing, raw_lines, ties
+from orchestrator.theory.outcomes import LOOP, ModelOutcome
+from orchestrator.theory.prediction import PrefixPrediction, differing, raw_lines, ties
 from orchestrator.theory.properties import Property
 from orchestrator.theory.selection import detours
 
@@ -51,8 +51,11 @@ def check(scenario: Scenario, budget: int = DEFAULT_BUDGET) -> Verdict:
         analysis,
         state,
         reasons,
-        (*(remark for prospect in analysis.distinct for remark in _remarks(analysis, prospect)), *unchecked),
-        {prospect.prefix: analysis.of_prefix(prospect.prefix) for prospect in analysis.distinct},
+        (
+            *(remark for prediction in analysis.distinct for remark in _remarks(analysis, prediction)),
+            *unchecked,
+        ),
+        {prediction.prefix: analysis.of_prefix(prediction.prefix) for prediction in analysis.distinct},
         {topology.asn: analysis.of_topology(topology) for topology in analysis.topologies},
     )
 
@@ -70,14 +73,14 @@ def status(analysis: Analysis, reference_only: bool = False) -> tuple[str, tuple
     failures: list[str] = []
     for when, moment, answers in moments:
         for name, answer in answers.items():
-            prospect = moment.prospects[name]
-            unmet = _unmet(answer, prospect)
+            prediction = moment.predictions[name]
+            unmet = _unmet(answer, prediction)
             must_be_clean = not matching.expects_anomaly(answer) and any(one.ruled_out for one in unmet)
             # An expected anomaly may be one that only the stored design has.
             if unmet and not (reference_only or must_be_clean):
-                stored = moment.stored_prospects[name]
+                stored = moment.stored_predictions[name]
                 unmet = [] if stored.findings and not _unmet(answer, stored) else unmet
-            if not prospect.complete:
+            if not prediction.complete:
                 unknown.append(f"the search of {name}{when} ran out of budget")
                 # What a partial search did find is real; what it did not find may yet be there.
                 unmet = [one for one in unmet if one.ruled_out]
@@ -90,28 +93,28 @@ def status(analysis: Analysis, reference_only: bool = False) -> tuple[str, tuple
     return (UNKNOWN, tuple(unknown)) if unknown else (PASS, ())
 
 
-def allows(prospect: Prospect, kinds: set[str]) -> bool:
+def allows(prediction: PrefixPrediction, kinds: set[str]) -> bool:
     """Whether a run can show these kinds and no others."""
-    certain = {finding.kind for finding in prospect.findings if finding.certain}
-    return certain <= kinds <= {finding.kind for finding in prospect.findings}
+    certain = {finding.kind for finding in prediction.findings if finding.certain}
+    return certain <= kinds <= {finding.kind for finding in prediction.findings}
 
 
-def _unmet(answer: Answer, prospect: Prospect) -> list[matching.Difference]:
+def _unmet(answer: Answer, prediction: PrefixPrediction) -> list[matching.Violation]:
     seen = matching.Seen(
-        {finding.kind for finding in prospect.findings if finding.certain},
-        {finding.kind for finding in prospect.findings},
+        {finding.kind for finding in prediction.findings if finding.certain},
+        {finding.kind for finding in prediction.findings},
         [
-            matching.Trial(outcomes[0].schedule.failure, list(map(_ending, outcomes)))
-            for outcomes in prospect.by_schedule
+            matching.TrialEndings(outcomes[0].schedule.failure, list(map(_ending, outcomes)))
+            for outcomes in prediction.by_schedule
             if outcomes
         ],
     )
-    return list(matching.differences(answer, seen))
+    return list(matching.violations(answer, seen))
 
 
-def _ending(outcome: Outcome) -> matching.Ending:
+def _ending(outcome: ModelOutcome) -> matching.EndState:
     origins = {name for name, route in outcome.routes.items() if route.source == CONNECTED}
-    return matching.Ending(
+    return matching.EndState(
         kinds=outcome.kinds,
         loops=[fault.routers for fault in outcome.faults if fault.kind == LOOP],
         oscillates=outcome.oscillates,
@@ -124,7 +127,7 @@ def _ending(outcome: Outcome) -> matching.Ending:
     )
 
 
-def _reason(difference: matching.Difference) -> str:
+def _reason(difference: matching.Violation) -> str:
     key, expected, seen, failure, _ = difference
     return f"{key}: expected {expected}, predicted {seen}" + (f", when {failure}" if failure else "")
 
@@ -132,8 +135,8 @@ def _reason(difference: matching.Difference) -> str:
 def _unchecked(analysis: Analysis) -> Iterator[Remark]:
     scenario = analysis.scenario
     if answers := answers_for(scenario.expect, None):
-        for name, prospect in analysis.prospects.items():
-            if kinds := matching.unchecked(answers.get(name), (found.kind for found in prospect.findings)):
+        for name, prediction in analysis.predictions.items():
+            if kinds := matching.unchecked(answers.get(name), (found.kind for found in prediction.findings)):
                 yield Remark(
                     UNCHECKED, name, (), f"{name} can show {listed(kinds)}, which 'expect' leaves unchecked"
                 )
@@ -146,20 +149,22 @@ def _unchecked(analysis: Analysis) -> Iterator[Remark]:
         yield Remark(UNCHECKED, name, (), f"the notes expected of {name} are checked only by 'flaplab run'")
 
 
-def _remarks(analysis: Analysis, prospect: Prospect) -> Iterator[Remark]:
-    name, stored = prospect.prefix, analysis.stored_prospects[prospect.prefix]
-    if prospect.race:
-        routers = differing(*prospect.race)
+def _remarks(analysis: Analysis, prediction: PrefixPrediction) -> Iterator[Remark]:
+    name, stored = prediction.prefix, analysis.stored_predictions[prediction.prefix]
+    if prediction.race:
+        routers = differing(*prediction.race)
         yield Remark("race", name, routers, f"several stable states: timing decides at {listed(routers)}")
-    if tied := tuple(dict.fromkeys(router for outcome in prospect.stable for router, _, _ in ties(outcome))):
+    if tied := tuple(
+        dict.fromkeys(router for outcome in prediction.stable for router, _, _ in ties(outcome))
+    ):
         says = f"routes tie on distance at {listed(tied)}: the first stays here, but real routers differ"
         yield Remark("equal-distances", name, tied, says)
-    if analysis.graph(name).live_edges and (far := next(filter(None, map(detours, prospect.stable)), None)):
+    if analysis.graph(name).live_edges and (far := next(filter(None, map(detours, prediction.stable)), None)):
         yield Remark("suboptimal-path", name, tuple(far), f"the path from {listed(far)} is not the shortest")
-    if stored is prospect:
+    if stored is prediction:
         return
     for finding in stored.findings:
-        if finding.kind not in {own.kind for own in prospect.findings}:
+        if finding.kind not in {own.kind for own in prediction.findings}:
             says = f"{STORED_DESIGN}, {finding.kind}: {cause(finding)}"
             yield Remark(f"stored-design-{finding.kind}", name, finding.routers, says)
     for breach, router, says in dict.fromkeys(

@@ -13,7 +13,7 @@ from orchestrator.history.store import History, HistoryWriter, read_history
 P = "198.51.100.0/24"
 PATIENCE = ev.Thresholds(window=80, horizon=300)
 WIRES = tuple(ev.Wire(a, f"to-{b}", b, f"to-{a}") for a, b in ("OA", "OB", "AB"))
-SITUATION = ev.Intent(
+INTENT = ev.Intent(
     reach=("O", "A", "B"), required=(("A", "ospf eth1"),), distances={"A": {"igp": 110, "ibgp": 50}}
 )
 
@@ -31,7 +31,7 @@ def judged(events, until, finished=True, lockstep=0):
 
 
 def written(events, until, finished=True, lockstep=0):
-    start = [ev.AdjacencyChanged(0, "A", "ospf eth1", True), ev.Ready(0, SITUATION)]
+    start = [ev.AdjacencyChanged(0, "A", "ospf eth1", True), ev.Ready(0, INTENT)]
     start += [ev.FibChanged(0, "O", P, FibEntry("attached"))]
     start += [event for router in "AB" for event in (fib(0, router, "O"), rib(0, router, "O"))]
     end = [ev.Checkpoint(until, PATIENCE, final=True), ev.Finished(until)] if finished else []
@@ -225,7 +225,7 @@ def test_a_black_hole_that_stands_beside_a_flap_is_reported_and_one_in_passing_i
     ],
 )
 def test_raw_lines_explain_a_lost_adjacency_unless_a_stall_could(changes, short_timers, doubt):
-    intent = replace(SITUATION, optional=SITUATION.required, short_timers=short_timers)
+    intent = replace(INTENT, optional=INTENT.required, short_timers=short_timers)
     events = [
         ev.StepStarted(1, "step", intent),
         *(ev.AdjacencyChanged(5, "A", "ospf eth1", up) for up in changes),
@@ -258,7 +258,7 @@ def test_a_policy_rule_that_may_catch_the_traffic_leaves_no_verdict(version, rul
 
 
 def test_a_failure_in_format_1_still_excuses_what_it_cut_off(tmp_path):
-    failed = ev.StepStarted(5, "failure", replace(SITUATION, cut=(0, 2), excuse_cut_off=True))
+    failed = ev.StepStarted(5, "failure", replace(INTENT, cut=(0, 2), excuse_cut_off=True))
     history = written([failed, fib(6, "A", None)], 100)
     with closing(HistoryWriter(tmp_path, replace(history.header, format=1))) as writer:
         for event in history.events:

@@ -39,10 +39,10 @@ def fix(tmp_path):
 
 
 def routeless(scenario):
-    prospects = Analysis(scenario).prospects
+    predictions = Analysis(scenario).predictions
     return {
         name: sorted({router for one in found.outcomes for router in scenario.routers - one.routes.keys()})
-        for name, found in prospects.items()
+        for name, found in predictions.items()
     }
 
 

@@ -23,8 +23,8 @@ def text_of(name):
 
 
 def predicted(text):
-    prospects = Analysis(load(text)).prospects
-    return {name: [(one.kind, *one.routers) for one in found.findings] for name, found in prospects.items()}
+    predictions = Analysis(load(text)).predictions
+    return {name: [(one.kind, *one.routers) for one in found.findings] for name, found in predictions.items()}
 
 
 @pytest.mark.parametrize(
@@ -100,7 +100,7 @@ redistribute: [{{at: B, from: connected, into: bgp, set: {{community: "{communit
 reach: [I, C]
 steps: [{{originate: {{at: {origin}, prefix: P, into: {"bgp" if origin == "A" else []}}}}}]
 """
-    (finding,) = Analysis(load(text)).prospects["P"].findings
+    (finding,) = Analysis(load(text)).predictions["P"].findings
     assert finding.routers == victims
     assert f"C does not get B's route: the well-known community {name} holds it back" in cause(finding)
 

@@ -9,10 +9,10 @@ from orchestrator.cli.main import app
 from orchestrator.detect.findings import Choice
 from orchestrator.detect.judge import PrefixVerdict
 from orchestrator.errors import BadInput
-from orchestrator.hunt.campaign import Campaign
 from orchestrator.hunt.choose import choose
 from orchestrator.hunt.disagreement import compare, could_show, judgeable
 from orchestrator.hunt.draw import draw
+from orchestrator.hunt.run import Hunt
 from orchestrator.hunt.shrink import shrink
 from orchestrator.images.obtain import obtain
 from orchestrator.results.result import Result
@@ -58,7 +58,7 @@ def only_a_stored_design_depends_on_order(scenario):
     if not could_show(scenario, "order-dependent"):
         return False
     return any(
-        found.kind == "order-dependent" for found in judgeable(scenario).stored_prospects["P"].findings
+        found.kind == "order-dependent" for found in judgeable(scenario).stored_predictions["P"].findings
     )
 
 
@@ -117,8 +117,8 @@ def test_a_bad_budget_is_bad_input(budget):
 def test_a_real_disagreement_is_shrunk_and_written_up(tmp_path):
     padded = load(BACKUP_STATIC.replace("into: bgp}]\n", "into: bgp, metric: 3}]\n"))
     software = obtain("frr-8.4")
-    campaign = Campaign(0, {software: "frr-8.4"}, RunOptions(), tmp_path)
-    campaign.examine(padded, software)
+    hunt = Hunt(0, {software: "frr-8.4"}, RunOptions(), tmp_path)
+    hunt.examine(padded, software)
     (found,) = json.loads((tmp_path / "hunt.json").read_text())["disagreements"]
     assert (found["symptom"], found["protocols"], found["confirmed"]) == (
         "order-dependent",

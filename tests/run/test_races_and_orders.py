@@ -5,7 +5,7 @@ import random
 import pytest
 
 from benchmarks import races_and_orders as made_up
-from orchestrator.detect.dependence import weigh
+from orchestrator.detect.dependence import find_dependences
 from orchestrator.detect.findings import Choice, Oscillation
 from orchestrator.detect.judge import PrefixVerdict
 from orchestrator.detect.order import Attempt, find_races
@@ -81,17 +81,20 @@ def attempts(*endings, failure=""):
 
 def test_each_prefix_that_differs_raises_the_proof_that_all_need():
     subject = (P, attempts("X" * 6, "Y" * 6))
-    assert [len(found) for found in weigh([subject, (P, attempts("X", "X"))]).findings] == [1, 0]
-    assert weigh([subject] * 2) == ([[], []], {0: 1, 1: 1})
-    assert weigh([subject] * 100).wanted == {0: 4, 1: 4}
+    assert [len(found) for found in find_dependences([subject, (P, attempts("X", "X"))]).findings] == [1, 0]
+    assert find_dependences([subject] * 2) == ([[], []], {0: 1, 1: 1})
+    assert find_dependences([subject] * 100).wanted == {0: 4, 1: 4}
 
 
 def test_only_trials_with_one_failure_are_compared():
-    assert weigh([(P, attempts("X", "X", failure="a") + attempts("Y", "Y", failure="b"))]) == ([[]], {})
+    assert find_dependences([(P, attempts("X", "X", failure="a") + attempts("Y", "Y", failure="b"))]) == (
+        [[]],
+        {},
+    )
 
 
 def test_where_only_one_order_settles_the_routers_that_flap_are_named():
-    ((finding,),), wanted = weigh([(P, attempts("X" * 6, "~" * 6))])
+    ((finding,),), wanted = find_dependences([(P, attempts("X" * 6, "~" * 6))])
     assert (finding.routers, [order.oscillates for order in finding.orders], wanted) == (
         ("B",),
         [False, True],
@@ -101,5 +104,5 @@ def test_where_only_one_order_settles_the_routers_that_flap_are_named():
 
 def test_an_ending_that_both_orders_reach_is_a_race():
     tried = attempts("XY", "YY")
-    assert weigh([(P, tried)]) == ([[]], {})
+    assert find_dependences([(P, tried)]) == ([[]], {})
     assert [note.routers for note in find_races(P, tried)] == [("A",)]

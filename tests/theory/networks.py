@@ -18,9 +18,9 @@ def build(**data):
     return Scenario.model_validate({"name": "built", "prefixes": {"P": "198.51.100.0/24"}, **data})
 
 
-def kinds(prospect):
+def kinds(prediction):
     """Each predicted kind, and whether every run shows it."""
-    return {finding.kind: finding.certain for finding in prospect.findings}
+    return {finding.kind: finding.certain for finding in prediction.findings}
 
 
 def properties(analysis, prefix="P"):

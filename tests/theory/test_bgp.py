@@ -44,7 +44,7 @@ HIGH_MED = "{at: X, to: R, set: {med: 5}}"
 )
 def test_the_decision_process_with_policies(asn, policies, options, hops):
     text = SQUARE.replace("ASN", str(asn)).replace("POLICIES", policies).replace("OPTIONS", options)
-    (outcome,) = analyse(text).prospects["P"].outcomes
+    (outcome,) = analyse(text).predictions["P"].outcomes
     assert "".join(outcome.next_hops["R"]) == hops
 
 
@@ -68,8 +68,8 @@ def gadget(size):
 
 
 def test_an_odd_wheel_never_settles_and_an_even_one_has_two_states():
-    assert kinds(Analysis(gadget(3)).prospects["P"]) == {"oscillation": True}
-    even = Analysis(gadget(2)).prospects["P"]
+    assert kinds(Analysis(gadget(3)).predictions["P"]) == {"oscillation": True}
+    even = Analysis(gadget(2)).predictions["P"]
     assert (kinds(even), len(even.stable)) == ({"oscillation": False}, 2)
 
 
@@ -80,8 +80,8 @@ bgp: {sessions: [{peers: [O, X]}, {peers: [X, R]}]}
 steps: [{originate: {at: O, prefix: P, into: bgp}}]
 variants: {allowed: {bgp: {policies: [{at: R, from: X, allow_own_as: origin}]}}}
 """
-    assert "already holds R's AS" in cause(analyse(text).prospects["P"].findings[0])
-    assert kinds(analyse(text, "allowed").prospects["P"]) == {}
+    assert "already holds R's AS" in cause(analyse(text).predictions["P"].findings[0])
+    assert kinds(analyse(text, "allowed").predictions["P"]) == {}
 
 
 MED_FLAP = """
@@ -108,10 +108,10 @@ variants:
 
 
 def test_meds_oscillate_under_reflection():
-    prospect = analyse(MED_FLAP).prospects["P"]
-    assert kinds(prospect) == {"oscillation": True}
-    assert cause(prospect.findings[0]).startswith("MEDs")
-    assert kinds(analyse(MED_FLAP, "always").prospects["P"]) == {}
+    prediction = analyse(MED_FLAP).predictions["P"]
+    assert kinds(prediction) == {"oscillation": True}
+    assert cause(prediction.findings[0]).startswith("MEDs")
+    assert kinds(analyse(MED_FLAP, "always").predictions["P"]) == {}
 
 
 def test_a_choice_that_depends_on_the_age_of_routes_is_not_covered():
@@ -139,7 +139,7 @@ def test_the_over_ride_gadget_is_fm_optimal_but_not_dissemination_correct():
 
 def test_add_path_mends_the_gadget():
     analysis = analyse(OVER_RIDE, "add-path")
-    assert kinds(analysis.prospects["P"]) == {}
+    assert kinds(analysis.predictions["P"]) == {}
     assert properties(analysis)["dissemination-correctness"].holds
 
 
@@ -154,7 +154,7 @@ def test_one_more_session():
 
 def test_a_spurious_over_can_leave_no_stable_state_in_an_fm_optimal_topology():
     analysis = analyse(SPURIOUS_FLAP)
-    assert kinds(analysis.prospects["P"]) == {"oscillation": True}
+    assert kinds(analysis.predictions["P"]) == {"oscillation": True}
     found = properties(analysis)
     assert (found["fm-optimality"].holds, found["signalling-correctness"].holds) == (True, False)
 

@@ -27,22 +27,22 @@ def verdict(name):
     return check(SCENARIOS[name])
 
 
-def predicted(prospects):
-    return {finding.kind for prospect in prospects.values() for finding in prospect.findings}
+def predicted(predictions):
+    return {finding.kind for prediction in predictions.values() for finding in prediction.findings}
 
 
 @pytest.mark.parametrize("name", [name for name, scenario in SCENARIOS.items() if scenario.claim])
 def test_the_prediction_is_the_claim(name):
     analysis, claim = verdict(name).analysis, SCENARIOS[name].claim
-    assert all(prospect.complete for prospect in analysis.distinct)
+    assert all(prediction.complete for prediction in analysis.distinct)
     assert not analysis.not_covered
     claimed = {kind for outcome in (claim, *claim.one_of) for kind in outcome.findings or ()}
     if name in FAULTS_OF_A_PRODUCT:
-        assert predicted(analysis.prospects) == set()
+        assert predicted(analysis.predictions) == set()
     elif SCENARIOS[name].lockstep and claimed:  # one timing, of all those that the models try
-        assert predicted(analysis.prospects) >= claimed
+        assert predicted(analysis.predictions) >= claimed
     else:
-        assert (predicted(analysis.prospects) or predicted(analysis.stored_prospects)) == claimed
+        assert (predicted(analysis.predictions) or predicted(analysis.stored_predictions)) == claimed
     first = next(iter(SCENARIOS[name].prefixes))
     evidence = claim.model_copy(update={"findings": None})
     assert check(SCENARIOS[name].model_copy(update={"expect": {first: evidence}})).status == "pass"
@@ -53,8 +53,8 @@ def test_no_verdict_is_left_to_chance_unless_the_scenario_says_so(name):
     scenario, analysis = SCENARIOS[name], verdict(name).analysis
     is_a_race = any(
         len({one.oscillates or tuple(one.next_hops.items()) for one in outcomes}) > 1
-        for prospect in (*analysis.prospects.values(), *analysis.stored_prospects.values())
-        for outcomes in prospect.by_schedule
+        for prediction in (*analysis.predictions.values(), *analysis.stored_predictions.values())
+        for outcomes in prediction.by_schedule
     )
     assert is_a_race == any(expected.one_of for expected in scenario.expect.values())
 

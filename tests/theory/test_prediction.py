@@ -21,7 +21,7 @@ from tests.theory.networks import (
 
 
 def only_next_hops(analysis, prefix="P"):
-    (outcome,) = analysis.prospects[prefix].outcomes
+    (outcome,) = analysis.predictions[prefix].outcomes
     return {name: "".join(hops) for name, hops in outcome.next_hops.items()}
 
 
@@ -38,16 +38,16 @@ def only_next_hops(analysis, prefix="P"):
     ],
 )
 def test_findings_and_their_causes(text, variant, expected, because):
-    prospect = analyse(text, variant).prospects["P"]
-    assert kinds(prospect) == expected
-    assert because in cause(prospect.findings[0])
+    prediction = analyse(text, variant).predictions["P"]
+    assert kinds(prediction) == expected
+    assert because in cause(prediction.findings[0])
 
 
 def test_a_loop_forms_in_either_direction_and_is_blamed_on_redistribution():
-    prospect = analyse(TWO_INSTANCES).prospects["P"]
-    assert {outcome.faults[0].routers for outcome in prospect.stable} == {tuple("BCED"), tuple("BDEC")}
-    assert "redistributed in a ring" in cause(prospect.findings[1])
-    assert prospect.race
+    prediction = analyse(TWO_INSTANCES).predictions["P"]
+    assert {outcome.faults[0].routers for outcome in prediction.stable} == {tuple("BCED"), tuple("BDEC")}
+    assert "redistributed in a ring" in cause(prediction.findings[1])
+    assert prediction.race
 
 
 def test_a_safe_network_has_one_outcome():
@@ -78,16 +78,16 @@ routers: {B: {}, X: {}, Y: {}}
 instances: {1: {protocol: ospf, links: [[B, X]]}, 2: {protocol: ospf, links: [[B, Y]]}}
 steps: [{any_order: [{originate: {at: X, prefix: P, into: 1}}, {originate: {at: Y, prefix: P, into: 2}}]}]
 """)
-    prospect = analysis.prospects["P"]
-    assert [outcome.next_hops["B"] for outcome in prospect.outcomes] == [("X",), ("Y",)]
-    assert kinds(prospect) == {"order-dependent": True}
-    assert "keeps whichever came first" in cause(prospect.findings[0])
+    prediction = analysis.predictions["P"]
+    assert [outcome.next_hops["B"] for outcome in prediction.outcomes] == [("X",), ("Y",)]
+    assert kinds(prediction) == {"order-dependent": True}
+    assert "keeps whichever came first" in cause(prediction.findings[0])
 
 
 def test_only_the_stored_design_keeps_a_backup_that_came_first():
     analysis = analyse(BACKUP_STATIC)
-    assert kinds(analysis.prospects["P"]) == {}
-    stored = analysis.stored_prospects["P"]
+    assert kinds(analysis.predictions["P"]) == {}
+    stored = analysis.stored_predictions["P"]
     assert kinds(stored) == {"order-dependent": True}
     assert [[name for name, *_ in broken_properties(outcome)] for outcome in stored.outcomes] == [[], ["P1"]]
 
@@ -103,7 +103,7 @@ redistribute: [{at: R, from: x, into: y}, {at: R, from: y, into: z}]
 steps: [{originate: {at: X, prefix: P, into: x}}]
 """)
     assert only_next_hops(analysis) == {"X": "", "R": "X", "Y": "R", "Z": ""}
-    assert "R selects x, and feeds z only from y" in cause(analysis.prospects["P"].findings[0])
+    assert "R selects x, and feeds z only from y" in cause(analysis.predictions["P"].findings[0])
 
 
 @pytest.mark.parametrize(
@@ -135,7 +135,7 @@ def test_rip_stops_at_sixteen():
         instances={"one": {"protocol": "rip", "links": list(itertools.pairwise(names))}},
         steps=[{"originate": {"at": "r0", "prefix": "P", "into": "one"}}],
     )
-    assert Analysis(scenario).prospects["P"].findings[0].routers == ("r15", "r16")
+    assert Analysis(scenario).predictions["P"].findings[0].routers == ("r15", "r16")
 
 
 def test_a_covering_prefix_turns_a_black_hole_into_a_loop():
@@ -151,9 +151,9 @@ steps:
   - static: {at: B, prefix: Q, via: A}
 """
     )
-    prospects = analyse(text).prospects
-    assert (kinds(prospects["P"]), kinds(prospects["Q"])) == ({"loop": True}, {})
-    assert "B falls back on a covering prefix" in cause(prospects["P"].findings[0])
+    predictions = analyse(text).predictions
+    assert (kinds(predictions["P"]), kinds(predictions["Q"])) == ({"loop": True}, {})
+    assert "B falls back on a covering prefix" in cause(predictions["P"].findings[0])
 
 
 def test_a_router_cut_off_by_each_failure_needs_no_route():
@@ -162,19 +162,19 @@ routers: {O: {}, A: {}}
 instances: {1: {protocol: ospf, links: [[O, A]]}}
 steps: [{originate: {at: O, prefix: P, into: 1}}, STEP]
 """
-    assert kinds(analyse(text.replace("STEP", "{each_failure: links}")).prospects["P"]) == {}
-    assert kinds(analyse(text.replace("STEP", "{link_down: [O, A]}")).prospects["P"]) == {"blackhole": True}
+    assert kinds(analyse(text.replace("STEP", "{each_failure: links}")).predictions["P"]) == {}
+    assert kinds(analyse(text.replace("STEP", "{link_down: [O, A]}")).predictions["P"]) == {"blackhole": True}
 
 
 def test_a_withdrawn_route_can_keep_itself_alive():
     text = TWO_INSTANCES.replace("metric: 5}}]", "metric: 5}}, {withdraw: {at: A, prefix: P}}]")
-    assert "loop" in kinds(analyse(text).prospects["P"])
+    assert "loop" in kinds(analyse(text).predictions["P"])
 
 
 def test_beyond_the_budget_nothing_is_certain():
-    prospect = analyse(FLAP, budget=12).prospects["P"]
-    assert not prospect.complete
-    assert not any(finding.certain for finding in prospect.findings)
+    prediction = analyse(FLAP, budget=12).predictions["P"]
+    assert not prediction.complete
+    assert not any(finding.certain for finding in prediction.findings)
 
 
 def test_raw_config_and_commands_are_named():
@@ -193,11 +193,11 @@ def test_prefixes_that_are_treated_alike_are_searched_once():
         steps=[{"originate": {"at": "O", "prefix": list(prefixes)[1:], "into": "one"}}],
     )
     analysis = Analysis(scenario)
-    assert [(prospect.prefix, kinds(prospect)) for prospect in analysis.distinct] == [
+    assert [(prediction.prefix, kinds(prediction)) for prediction in analysis.distinct] == [
         ("P0", {"blackhole": True}),
         ("P1", {}),
     ]
-    assert analysis.prospects["P99"] is analysis.prospects["P1"]
+    assert analysis.predictions["P99"] is analysis.predictions["P1"]
 
 
 def test_a_grid_with_too_many_ties_to_list_is_still_known_to_be_safe():
@@ -210,9 +210,9 @@ def test_a_grid_with_too_many_ties_to_list_is_still_known_to_be_safe():
         instances={"one": {"protocol": "rip", "links": links}},
         steps=[{"originate": {"at": "r0", "prefix": "P", "into": "one"}}, {"link_down": ["r0", "r1"]}],
     )
-    prospect = Analysis(scenario).prospects["P"]
-    assert (prospect.complete, kinds(prospect)) == (True, {})
-    assert prospect.race
+    prediction = Analysis(scenario).predictions["P"]
+    assert (prediction.complete, kinds(prediction)) == (True, {})
+    assert prediction.race
 
 
 @pytest.mark.parametrize("target", ["ospf", "rip", "bgp"])

@@ -35,10 +35,10 @@ from tests.theory.networks import (
 )
 def test_an_anomalous_figure_comes_out_clean(text, variant, guideline):
     scenario = load(text, variant)
-    assert kinds(Analysis(scenario).prospects["P"])
+    assert kinds(Analysis(scenario).predictions["P"])
     repair = fix(scenario, guideline)
     assert (repair.breaches, repair.anomalies, repair.unknown) == ((), (), ())
-    assert kinds(Analysis(repair.scenario).prospects["P"]) == {}
+    assert kinds(Analysis(repair.scenario).predictions["P"]) == {}
 
 
 def test_g4_turns_figure_6_into_figure_7():

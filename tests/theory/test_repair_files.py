@@ -100,7 +100,7 @@ def comments(text):
 
 
 def routeless(scenario, prefix, router):
-    outcomes = Analysis(scenario, BUDGET).prospects[prefix].outcomes
+    outcomes = Analysis(scenario, BUDGET).predictions[prefix].outcomes
     return all(router not in outcome.routes for outcome in outcomes)
 
 

@@ -13,10 +13,10 @@ from orchestrator.scenario.load import load_text
 from orchestrator.theory import narrowing, selection
 from orchestrator.theory.analysis import Analysis
 from orchestrator.theory.budget import Budget, OverBudget
-from orchestrator.theory.futures import Underlays
+from orchestrator.theory.endings import Underlays
 from orchestrator.theory.ibgp import conditions
 from orchestrator.theory.ibgp.dissemination import _starving_state, dissemination_correctness
-from orchestrator.theory.phase import Cast, Phase
+from orchestrator.theory.phase import Phase, PrefixModel
 from orchestrator.theory.redistribution import guidelines
 from orchestrator.theory.redistribution.activation import search
 from orchestrator.theory.repair.fix import GUIDELINES, fix
@@ -89,13 +89,13 @@ def with_exits(data, exits):
 
 
 def last_phase(scenario):
-    """All the steps at once, from silence."""
+    """All the steps at once, from empty tables."""
     network = lay_out(scenario)
     underlays = Underlays(network)
     underlay = underlays.first
     for step in expand(network).all[0].steps:
         underlay = underlays.after(underlay, step)
-    return Phase(Cast(network, "P", Design.REFERENCE), underlay), (0,) * len(network.nodes)
+    return Phase(PrefixModel(network, "P", Design.REFERENCE), underlay), (0,) * len(network.nodes)
 
 
 def exhaust(scenario):
@@ -113,7 +113,7 @@ def test_narrowing_keeps_every_ending_and_concurrency_needs_only_neighbours(chan
         return
     possible = narrowing.narrow(phase, narrowing.bound_of([start]), Budget(10**6))
     for state in (state for ending in endings for state in (*ending.shown, *ending.others)):
-        assert all(voice in voices for voice, voices in zip(state, possible, strict=True))
+        assert all(rib_out in rib_outs for rib_out, rib_outs in zip(state, possible, strict=True))
     if narrowing.leaves_only_harmless_ties(phase, possible, Budget()):
         assert not any(ending.cycle for ending in endings)
     phase.neighbours = [frozenset(range(len(start)))] * len(start)
@@ -153,13 +153,13 @@ def test_without_a_dispute_wheel_selection_converges():
         graph = analysis.graph("P")
         no_wheel = selection.no_dispute_wheel(scenario, graph).holds
         assert no_wheel or not selection.guideline_3_1(graph).holds
-        seen.add((bool(no_wheel), "oscillation" in kinds(analysis.prospects["P"])))
+        seen.add((bool(no_wheel), "oscillation" in kinds(analysis.predictions["P"])))
     assert {(True, False), (False, True)} <= seen
     assert (True, True) not in seen
 
 
 def test_a_loop_needs_a_deflection_and_a_cycle_in_the_union():
-    outcomes = (outcome for one in wheels("ospf") for outcome in Analysis(one).prospects["P"].stable)
+    outcomes = (outcome for one in wheels("ospf") for outcome in Analysis(one).predictions["P"].stable)
     loops = [outcome for outcome in outcomes if "loop" in outcome.kinds]
     assert loops
     for outcome in loops:
@@ -262,8 +262,8 @@ def test_a_repair_meets_its_guideline(chance, guideline):
     else:
         assert GUIDELINES[guideline].of_graph(graph).holds
         assert not repair.breaches
-    assert analysis.prospects["P"].complete
-    assert set(kinds(analysis.prospects["P"])) == set()
+    assert analysis.predictions["P"].complete
+    assert set(kinds(analysis.predictions["P"])) == set()
 
 
 @examples(40)

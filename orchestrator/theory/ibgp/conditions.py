@@ -6,20 +6,20 @@ from collections.abc import Iterator
 import networkx as nx
 
 from orchestrator.phrases import listed
-from orchestrator.theory.ibgp.topology import DOWN, UP, Topology
+from orchestrator.theory.ibgp.topology import DOWN, UP, IbgpTopology
 from orchestrator.theory.properties import Property, unless
 
 Breaches = Iterator[str]
 
 
-def no_up_cycle(topology: Topology) -> Property:
+def no_up_cycle(topology: IbgpTopology) -> Property:
     graph = topology.hierarchy
     cycles = [] if nx.is_directed_acyclic_graph(graph) else [nx.find_cycle(graph)]
     breaches = (f"each of {listed(arc[0] for arc in cycle)} is a client of the next" for cycle in cycles)
     return unless("no-up-cycle", breaches, "the reflectors form a hierarchy")
 
 
-def signalling_paths(topology: Topology) -> Property:
+def signalling_paths(topology: IbgpTopology) -> Property:
     def breaches() -> Breaches:
         if is_plain_hierarchy(topology):
             return
@@ -36,7 +36,7 @@ def signalling_paths(topology: Topology) -> Property:
     return unless("signalling-paths", breaches(), "a valid signalling path joins every two routers")
 
 
-def is_plain_hierarchy(topology: Topology) -> bool:
+def is_plain_hierarchy(topology: IbgpTopology) -> bool:
     """A top layer in full mesh above everyone, and clusters that drop no route which anyone needs."""
     if not nx.is_directed_acyclic_graph(topology.hierarchy):
         return False
@@ -55,18 +55,18 @@ def is_plain_hierarchy(topology: Topology) -> bool:
     )
 
 
-def no_spurious_over(topology: Topology) -> Property:
+def no_spurious_over(topology: IbgpTopology) -> Property:
     names = [f"{a}-{b}" for a, b in topology.spurious]
     says = f"spurious OVER: {listed(names)}" if names else "every OVER session is inside the top layer"
     return Property("no-spurious-over", not names, says, {"sessions": topology.spurious})
 
 
-def guideline_b(topology: Topology) -> Property:
+def guideline_b(topology: IbgpTopology) -> Property:
     breaches = (f"{a}-{b} is a spurious OVER, and should be an UP session" for a, b in topology.spurious)
     return unless("guideline-B", breaches, "every session below the top layer is an UP session")
 
 
-def guideline_a(topology: Topology) -> Property:
+def guideline_a(topology: IbgpTopology) -> Property:
     breaches = (
         f"{a} and {b} both reflect for {client}, in different clusters"
         for a, b, client in redundant_reflectors(topology)
@@ -75,7 +75,7 @@ def guideline_a(topology: Topology) -> Property:
     return unless("guideline-A", breaches, "redundant reflectors share a cluster")
 
 
-def redundant_reflectors(topology: Topology) -> Iterator[tuple[str, str, str]]:
+def redundant_reflectors(topology: IbgpTopology) -> Iterator[tuple[str, str, str]]:
     """Two reflectors of one client, in the same layer; and the client."""
     for client in topology.routers:
         for a, b in itertools.combinations(topology.others(client, UP), 2):
@@ -83,7 +83,7 @@ def redundant_reflectors(topology: Topology) -> Iterator[tuple[str, str, str]]:
                 yield a, b, client
 
 
-def prefer_client(topology: Topology) -> Property:
+def prefer_client(topology: IbgpTopology) -> Property:
     """For the scenario's exits: each reflector's worst path from a client against its best from elsewhere."""
 
     def breaches() -> Breaches:
@@ -117,7 +117,9 @@ def prefer_client(topology: Topology) -> Property:
     return unless("prefer-client", breaches(), "every reflector prefers what its clients send")
 
 
-def _every_last_hop(topology: Topology, egress: str) -> Iterator[tuple[tuple[str, bool], tuple[str, ...]]]:
+def _every_last_hop(
+    topology: IbgpTopology, egress: str
+) -> Iterator[tuple[tuple[str, bool], tuple[str, ...]]]:
     """The short paths to each reflector, one for each neighbour that they can come from."""
     reflects = topology.hierarchy.in_degree
     for here, path in topology.signalled(egress, lambda name: reflects(name) > 0).items():
@@ -126,7 +128,7 @@ def _every_last_hop(topology: Topology, egress: str) -> Iterator[tuple[tuple[str
                 yield step, (*path, step[0])
 
 
-def fm_optimality(topology: Topology) -> Property:
+def fm_optimality(topology: IbgpTopology) -> Property:
     """For the scenario's exits: a path of white routers from each exit to each router."""
     exits = topology.exits
     distances = {name: [topology.distance(name, egress) for egress in exits] for name in topology.routers}
@@ -145,7 +147,7 @@ def fm_optimality(topology: Topology) -> Property:
     return unless("fm-optimality", breaches(), "a white path leads from every exit to every router")
 
 
-def _has_white_path(topology: Topology, router: str, egress: str, farther: dict[str, int]) -> bool:
+def _has_white_path(topology: IbgpTopology, router: str, egress: str, farther: dict[str, int]) -> bool:
     """A valid path climbs from both ends, to one router or to two that are peers."""
 
     def climb(start: str) -> set[str]:

@@ -3,33 +3,33 @@
 from collections.abc import Iterator
 
 from orchestrator.phrases import listed
-from orchestrator.theory.outcomes import Outcome
-from orchestrator.theory.prediction import Prospect, differing
+from orchestrator.theory.outcomes import ModelOutcome
+from orchestrator.theory.prediction import PrefixPrediction, differing
 from orchestrator.theory.properties import Property, unless
 
 
-def signalling(prospect: Prospect) -> Property:
+def signalling(prediction: PrefixPrediction) -> Property:
     def breaches() -> Iterator[str]:
-        for outcome in prospect.outcomes:
+        for outcome in prediction.outcomes:
             if outcome.oscillates:
                 yield f"{listed(outcome.faults[0].routers)} can change routes for ever"
-        first: dict[str, Outcome] = {}
-        for outcome in prospect.stable:
+        first: dict[str, ModelOutcome] = {}
+        for outcome in prediction.stable:
             if routers := differing(first.setdefault(outcome.schedule.failure, outcome), outcome):
                 yield f"there are several stable states, which differ at {listed(routers)}"
 
-    return unless("signalling-correctness", breaches(), "it converges to one state", prospect.complete)
+    return unless("signalling-correctness", breaches(), "it converges to one state", prediction.complete)
 
 
-def forwarding(prospect: Prospect) -> Property:
+def forwarding(prediction: PrefixPrediction) -> Property:
     name = "forwarding-correctness"
-    if not prospect.stable:
+    if not prediction.stable:
         return Property(name, None, "it is defined only for a network that converges")
-    breaches = (found for outcome in prospect.stable for found in deflections(outcome))
-    return unless(name, breaches, "traffic leaves by the exit that each router chose", prospect.complete)
+    breaches = (found for outcome in prediction.stable for found in deflections(outcome))
+    return unless(name, breaches, "traffic leaves by the exit that each router chose", prediction.complete)
 
 
-def deflections(outcome: Outcome) -> Iterator[str]:
+def deflections(outcome: ModelOutcome) -> Iterator[str]:
     for name, route in outcome.routes.items():
         if not (route.path and route.path.recursive):
             continue

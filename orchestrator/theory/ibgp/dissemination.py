@@ -11,14 +11,14 @@ from dataclasses import replace
 from orchestrator.phrases import listed
 from orchestrator.theory.budget import DEFAULT_BUDGET, Budget, OverBudget
 from orchestrator.theory.ibgp.conditions import is_plain_hierarchy, signalling_paths
-from orchestrator.theory.ibgp.topology import Topology
+from orchestrator.theory.ibgp.topology import IbgpTopology
 from orchestrator.theory.properties import Property
 
 NAME = "dissemination-correctness"
 SignallingPath = tuple[str, ...]  # from the exit to the router that holds it
 
 
-def dissemination_correctness(topology: Topology, budget: int = DEFAULT_BUDGET) -> Property:
+def dissemination_correctness(topology: IbgpTopology, budget: int = DEFAULT_BUDGET) -> Property:
     if topology.underlay.network.scenario.bgp.options.add_path:
         paths = signalling_paths(topology)
         return Property(NAME, paths.holds, f"every path is passed on, and {paths.says}")
@@ -36,20 +36,20 @@ def dissemination_correctness(topology: Topology, budget: int = DEFAULT_BUDGET) 
     return Property(NAME, False, says, {"exits": exits, "no_route": without, "paths": starved})
 
 
-def one_more_session(topology: Topology, a: str, b: str, budget: int = DEFAULT_BUDGET) -> Property:
+def one_more_session(topology: IbgpTopology, a: str, b: str, budget: int = DEFAULT_BUDGET) -> Property:
     """Whether the topology is dissemination correct with an OVER session between two more routers."""
     found = dissemination_correctness(topology.with_session(a, b), budget)
     return replace(found, name="one-more-session", says=f"with a session {a}-{b}: {found.says}")
 
 
-def _has_own_clusters(topology: Topology) -> bool:
+def _has_own_clusters(topology: IbgpTopology) -> bool:
     """The theorem knows nothing of routes dropped for their cluster; twins in the top layer lose none."""
     top = set(topology.top)
     lower = [topology.clusters[name] for name in topology.routers if name not in top]
     return len(set(lower)) == len(lower)
 
 
-def _starving_state(topology: Topology, budget: Budget) -> dict[str, SignallingPath] | None:
+def _starving_state(topology: IbgpTopology, budget: Budget) -> dict[str, SignallingPath] | None:
     from pysat.solvers import Glucose4
 
     ranked: dict[str, list[SignallingPath]] = {name: [] for name in topology.routers}
@@ -89,7 +89,7 @@ def _starving_state(topology: Topology, budget: Budget) -> dict[str, SignallingP
     return {name: next((p for p in paths if chosen[p] in model), ()) for name, paths in ranked.items()}
 
 
-def _paths(topology: Topology, budget: Budget) -> Iterator[SignallingPath]:
+def _paths(topology: IbgpTopology, budget: Budget) -> Iterator[SignallingPath]:
     """Every valid signalling path, but for those that a session with the exit itself always beats."""
     pending: list[tuple[SignallingPath, bool]] = [((name,), True) for name in topology.routers]
     while pending:
@@ -105,7 +105,7 @@ def _paths(topology: Topology, budget: Budget) -> Iterator[SignallingPath]:
                 pending.append((longer, still_rising))
 
 
-def _rank(topology: Topology, path: SignallingPath) -> tuple[float, ...]:
+def _rank(topology: IbgpTopology, path: SignallingPath) -> tuple[float, ...]:
     """Steps 5 to 9 of Table I. A next hop that no instance reaches is on the link of its session."""
     if len(path) == 1:
         return (-1,)

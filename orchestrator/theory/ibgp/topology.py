@@ -19,7 +19,7 @@ _REVERSE = {UP: DOWN, OVER: OVER, DOWN: UP}
 
 
 @dataclass(frozen=True)
-class Topology:
+class IbgpTopology:
     underlay: Underlay
     asn: int
     routers: tuple[str, ...]
@@ -75,10 +75,10 @@ class Topology:
         return [name for name, label in self.sessions[router].items() if label == kind]
 
     def distance(self, router: str, egress: str) -> float:
-        way = self.underlay.way(router, egress) if router != egress else None
+        way = self.underlay.loopback_route(router, egress) if router != egress else None
         return way.cost if way else 0 if router == egress else math.inf
 
-    def with_session(self, a: str, b: str) -> "Topology":
+    def with_session(self, a: str, b: str) -> "IbgpTopology":
         return replace(self, peerings=(*self.peerings, Peering((a, b), False, None, None)))
 
     def onward(self, router: str, rising: bool) -> Iterator[tuple[str, bool]]:
@@ -106,7 +106,7 @@ class Topology:
         return router != path[0] and all(self.clusters[router] != self.clusters[hop] for hop in path[1:])
 
 
-def topologies(network: Network, state: State) -> list[Topology]:
+def topologies(network: Network, state: State) -> list[IbgpTopology]:
     """One for each AS that has an iBGP session."""
     underlay = Underlay(network, state)
     inside: dict[int, list[Peering]] = {}
@@ -118,7 +118,7 @@ def topologies(network: Network, state: State) -> list[Topology]:
         speakers = {name for peering in peerings for name in peering.routers}
         routers = tuple(name for name in network.nodes if name in speakers)
         found.append(
-            Topology(underlay, asn, routers, tuple(peerings), tuple(_exits(network, state, routers)))
+            IbgpTopology(underlay, asn, routers, tuple(peerings), tuple(_exits(network, state, routers)))
         )
     return found
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from orchestrator.errors import BadInput, nearest
 from orchestrator.theory.budget import DEFAULT_BUDGET, Budget, OverBudget
 from orchestrator.theory.properties import Property
-from orchestrator.theory.redistribution.graph import Edge, Graph, find_cycle
+from orchestrator.theory.redistribution.graph import Edge, RedistributionGraph, find_cycle
 from orchestrator.theory.routes import UNUSABLE
 from orchestrator.theory.rules import passing, tag_after
 from orchestrator.theory.search import Activation, Ending, Snapshot, explore, sample
@@ -20,7 +20,7 @@ Selection = tuple[str, int] | None  # a vertex, and the tag of the route taken f
 
 
 @dataclass(frozen=True)
-class Frame:
+class GraphState:
     """A routing state, as the report draws it."""
 
     activated: Activation
@@ -34,12 +34,12 @@ class Frame:
 class Redistributors:
     """The redistributing routers as a system that can be searched."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: RedistributionGraph) -> None:
         self._graph = graph
-        self.actors = list(dict.fromkeys(edge.router for edge in graph.live_edges))
-        self._number = {name: index for index, name in enumerate(self.actors)}
+        self.nodes = list(dict.fromkeys(edge.router for edge in graph.live_edges))
+        self._number = {name: index for index, name in enumerate(self.nodes)}
         self._into: dict[str, list[Edge]] = {vertex: [] for vertex in graph.source_of}
-        heard: list[set[int]] = [set() for _ in self.actors]
+        heard: list[set[int]] = [set() for _ in self.nodes]
         for edge in graph.live_edges:
             self._into[edge.target].append(edge)
             for listener in graph.members[edge.target].keys() & self._number:
@@ -48,27 +48,27 @@ class Redistributors:
         self.neighbours = [frozenset(others) for others in heard]
         self._selections: list[Selection] = [None]
         self._known: dict[tuple[int, ...], tuple[int, ...]] = {}
-        self.start: Snapshot = (0,) * len(self.actors)
+        self.start: Snapshot = (0,) * len(self.nodes)
 
-    def options(self, snapshot: Snapshot, actor: int) -> tuple[int, ...]:
-        view = (actor, snapshot[actor], *(snapshot[other] for other in self.neighbours[actor]))
+    def options(self, snapshot: Snapshot, node: int) -> tuple[int, ...]:
+        view = (node, snapshot[node], *(snapshot[other] for other in self.neighbours[node]))
         if view not in self._known:
-            best = self._best(snapshot, self.actors[actor])
+            best = self._best(snapshot, self.nodes[node])
             self._selections += [selection for selection in best if selection not in self._selections]
             numbers = tuple(map(self._selections.index, best))
-            self._known[view] = () if snapshot[actor] in numbers else numbers
+            self._known[view] = () if snapshot[node] in numbers else numbers
         return self._known[view]
 
     def active(self, snapshot: Snapshot) -> list[Edge]:
         return [edge for edge in self._graph.live_edges if self._carried(snapshot, edge) is not None]
 
-    def frame(self, snapshot: Snapshot, activated: Activation, candidates: set[str]) -> Frame:
+    def frame(self, snapshot: Snapshot, activated: Activation, candidates: set[str]) -> GraphState:
         active = self.active(snapshot)
         lit = {*self._graph.origins, *(edge.target for edge in active)}
         chosen = [self._selections[number] for number in snapshot]
-        return Frame(
+        return GraphState(
             activated,
-            {name: choice and choice[0] for name, choice in zip(self.actors, chosen, strict=True)},
+            {name: choice and choice[0] for name, choice in zip(self.nodes, chosen, strict=True)},
             tuple(active),
             tuple(vertex for vertex in self._graph.source_of if vertex in lit),
             tuple(sorted(candidates)),
@@ -93,30 +93,30 @@ class Redistributors:
         return [selection for selection in offers if selection and offers[selection] == lowest] or [None]
 
 
-def replay(graph: Graph, sequence: Iterable[Sequence[str]]) -> list[Frame]:
+def replay(graph: RedistributionGraph, sequence: Iterable[Sequence[str]]) -> list[GraphState]:
     """The state at t = 0 and after each set of routers has acted at once."""
     system = Redistributors(graph)
 
-    def restless(snapshot: Snapshot) -> set[str]:
-        return {name for at, name in enumerate(system.actors) if system.options(snapshot, at)}
+    def pending(snapshot: Snapshot) -> set[str]:
+        return {name for at, name in enumerate(system.nodes) if system.options(snapshot, at)}
 
     snapshot = system.start
-    frames = [system.frame(snapshot, (), restless(snapshot))]
+    frames = [system.frame(snapshot, (), pending(snapshot))]
     for group in sequence:
-        for name in set(group).difference(system.actors):
-            raise BadInput(f"{name!r} does not redistribute {graph.prefix}; {nearest(name, system.actors)}")
+        for name in set(group).difference(system.nodes):
+            raise BadInput(f"{name!r} does not redistribute {graph.prefix}; {nearest(name, system.nodes)}")
         snapshot = tuple(
-            (system.options(snapshot, at) or (value,))[0] if system.actors[at] in group else value
+            (system.options(snapshot, at) or (value,))[0] if system.nodes[at] in group else value
             for at, value in enumerate(snapshot)
         )
         fresh = [edge for edge in system.active(snapshot) if edge not in frames[-1].active]
         told = {name for e in fresh for name in graph.members[e.target] if name != e.router}
-        waiting = set(frames[-1].candidates).difference(group) | told.intersection(system.actors)
-        frames.append(system.frame(snapshot, tuple(group), waiting | restless(snapshot)))
+        waiting = set(frames[-1].candidates).difference(group) | told.intersection(system.nodes)
+        frames.append(system.frame(snapshot, tuple(group), waiting | pending(snapshot)))
     return frames
 
 
-def search(graph: Graph, budget: int = DEFAULT_BUDGET) -> Property:
+def search(graph: RedistributionGraph, budget: int = DEFAULT_BUDGET) -> Property:
     """Safe: every sequence converges to a state with no cycle. "Must loop" speaks of those that converge."""
     system = Redistributors(graph)
     endings: list[Ending] = []

@@ -34,7 +34,7 @@ class Edge(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Graph:
+class RedistributionGraph:
     """A vertex is an instance, one part of an instance whose links do not join up, or a static route."""
 
     prefix: str
@@ -114,7 +114,7 @@ def configured(network: Network) -> State:
     return state
 
 
-def build_graph(network: Network, state: State, prefix: str) -> Graph:
+def build_graph(network: Network, state: State, prefix: str) -> RedistributionGraph:
     scenario = network.scenario
     source_of: dict[str, str] = {}
     vertices: dict[str, dict[str, str]] = {name: {} for name in scenario.routers}  # by router and source
@@ -160,6 +160,6 @@ def build_graph(network: Network, state: State, prefix: str) -> Graph:
         name for name, node in network.nodes.items() if node.peerings and (begins_in_bgp or crosses_bgp)
     }
     in_need = tuple(name for name in reach if name in distances and name not in by_bgp)
-    return Graph(
+    return RedistributionGraph(
         prefix, source_of, origins, tuple(edges), distances, by_tag, in_need, begins_in_bgp, crosses_bgp
     )

@@ -8,7 +8,7 @@ import networkx as nx
 from orchestrator.phrases import listed
 from orchestrator.scenario.values import STATIC
 from orchestrator.theory.properties import Property, unless
-from orchestrator.theory.redistribution.graph import Edge, Graph, digraph, find_cycle
+from orchestrator.theory.redistribution.graph import Edge, RedistributionGraph, digraph, find_cycle
 from orchestrator.theory.rules import passing, tag_after
 
 Breaches = Iterator[str]
@@ -16,7 +16,7 @@ SOURCE, SINK = ("end", "source"), ("end", "sink")
 Point = tuple[str, str]  # a kind and a name
 
 
-def primary_graph(graph: Graph) -> Property:
+def primary_graph(graph: RedistributionGraph) -> Property:
     """§6.2 of the report."""
     edges = primary_edges(graph)
 
@@ -34,29 +34,29 @@ def primary_graph(graph: Graph) -> Property:
     return Property(found.name, found.holds, found.says, {"edges": list(map(str, edges))})
 
 
-def primary_edges(graph: Graph) -> list[Edge]:
+def primary_edges(graph: RedistributionGraph) -> list[Edge]:
     return [edge for edge in graph.live_edges if edge.source in graph.lowest(edge.router)]
 
 
-def vendors_rule(graph: Graph) -> Property:
+def vendors_rule(graph: RedistributionGraph) -> Property:
     return unless("vendors-rule", _returns(graph), "no route is redistributed back to where it came from")
 
 
-def g1(graph: Graph) -> Property:
+def g1(graph: RedistributionGraph) -> Property:
     return unless("G-1", _falling_distances(graph), "a route's distance rises with each redistribution")
 
 
-def g2(graph: Graph) -> Property:
+def g2(graph: RedistributionGraph) -> Property:
     return unless("G-2", _g2(graph), "each instance has one distance, and routes go only to higher ones")
 
 
-def g3(graph: Graph) -> Property:
+def g3(graph: RedistributionGraph) -> Property:
     return unless(
         "G-3", _g3(graph), "each router redistributes from its lowest distance, and all are reached"
     )
 
 
-def g4(graph: Graph) -> Property:
+def g4(graph: RedistributionGraph) -> Property:
     def breaches() -> Breaches:
         yield from _g3(graph)
         if exposed := single_points(graph):
@@ -66,7 +66,7 @@ def g4(graph: Graph) -> Property:
     return unless("G-4", breaches(), "every router in need has two disjoint redistribution paths")
 
 
-def g5(graph: Graph) -> Property:
+def g5(graph: RedistributionGraph) -> Property:
     def breaches() -> Breaches:
         yield from _counting(graph)
         pairs = {(edge.source, edge.target, edge.router) for edge in graph.edges if edge.passes_every_tag}
@@ -81,14 +81,14 @@ def g5(graph: Graph) -> Property:
     return unless("G-5", breaches(), "redistribution is mutual, and distance follows a count in the tag")
 
 
-def uneven_distances(graph: Graph) -> Breaches:
+def uneven_distances(graph: RedistributionGraph) -> Breaches:
     for vertex in filter(graph.carriers.__contains__, graph.source_of):
         at = {distance: router for router, distance in graph.members[vertex].items()}
         if len(at) > 1:
             yield f"{vertex} has distance " + listed(f"{value} at {at[value]}" for value in sorted(at))
 
 
-def single_points(graph: Graph) -> dict[str, Point]:
+def single_points(graph: RedistributionGraph) -> dict[str, Point]:
     """Each router in need that one redistributing router or intermediate instance can cut off."""
     flow = flow_graph(graph, (edge for edge in graph.live_edges if edge.passes_every_tag))
     for router in graph.in_need:
@@ -105,7 +105,7 @@ def single_points(graph: Graph) -> dict[str, Point]:
     return exposed
 
 
-def flow_graph(graph: Graph, edges: Iterable[Edge]) -> "nx.DiGraph[Point]":
+def flow_graph(graph: RedistributionGraph, edges: Iterable[Edge]) -> "nx.DiGraph[Point]":
     flow: nx.DiGraph[Point] = nx.DiGraph([(SOURCE, ("instance", vertex)) for vertex in graph.origins])
     flow.add_node(SOURCE)
     for edge in edges:
@@ -113,12 +113,12 @@ def flow_graph(graph: Graph, edges: Iterable[Edge]) -> "nx.DiGraph[Point]":
     return flow
 
 
-def _fixed_distances(graph: Graph) -> Breaches:
+def _fixed_distances(graph: RedistributionGraph) -> Breaches:
     for vertex in sorted(graph.by_tag & graph.carriers):
         yield f"the distance of {vertex} depends on the tag"
 
 
-def _rising(graph: Graph) -> Breaches:
+def _rising(graph: RedistributionGraph) -> Breaches:
     for edge in graph.live_edges:
         own = graph.distances[edge.router]
         if edge.target not in own or own[edge.source] >= own[edge.target]:
@@ -126,7 +126,7 @@ def _rising(graph: Graph) -> Breaches:
             yield f"{edge.router} redistributes {edge.source} ({own[edge.source]}) into {into}"
 
 
-def _falling_distances(graph: Graph) -> Breaches:
+def _falling_distances(graph: RedistributionGraph) -> Breaches:
     if graph.by_tag & graph.carriers:
         yield from _counting(graph)
         return
@@ -138,11 +138,11 @@ def _falling_distances(graph: Graph) -> Breaches:
             yield f"inside {edge.target} the distance falls from {high} at {edge.router} to {low} at {other}"
 
 
-def _g2(graph: Graph) -> Breaches:
+def _g2(graph: RedistributionGraph) -> Breaches:
     return itertools.chain(_fixed_distances(graph), uneven_distances(graph), _rising(graph))
 
 
-def _g3(graph: Graph) -> Breaches:
+def _g3(graph: RedistributionGraph) -> Breaches:
     yield from _g2(graph)
     for edge in graph.live_edges:
         if rivals := [vertex for vertex in graph.lowest(edge.router) if vertex != edge.source]:
@@ -150,13 +150,13 @@ def _g3(graph: Graph) -> Breaches:
     yield from _unreached(graph)
 
 
-def _unreached(graph: Graph) -> Breaches:
+def _unreached(graph: RedistributionGraph) -> Breaches:
     covered = graph.covered(edge for edge in graph.edges if edge.passes_every_tag)
     if missed := [router for router in graph.in_need if covered.isdisjoint(graph.distances[router])]:
         yield f"no redistribution path is sure to reach {listed(missed)}"
 
 
-def _counting(graph: Graph) -> Breaches:
+def _counting(graph: RedistributionGraph) -> Breaches:
     instances = [v for v in graph.source_of if v in graph.carriers and graph.source_of[v] != STATIC]
     for vertex in instances:
         if vertex not in graph.by_tag:
@@ -173,7 +173,7 @@ def _counting(graph: Graph) -> Breaches:
             yield f"{edge.router} does not add to the tag from {edge.source} into {edge.target}"
 
 
-def _returns(graph: Graph) -> Breaches:
+def _returns(graph: RedistributionGraph) -> Breaches:
     """Follows each route, with its tag, from one router to another."""
     parts = nx.strongly_connected_components(digraph(graph.live_edges))
     part_of = {vertex: number for number, part in enumerate(parts) for vertex in part}

@@ -9,8 +9,8 @@ from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.routing import DEFAULT_DISTANCE
 from orchestrator.theory.prediction import stand_ins
 from orchestrator.theory.redistribution.graph import configured
-from orchestrator.theory.repair.scope import Scope, scope_of
-from orchestrator.theory.repair.withheld import Intent, is_filter, withheld
+from orchestrator.theory.repair.scope import RepairGraph, repair_graph
+from orchestrator.theory.repair.withheld import ExpectedLoss, is_filter, withheld
 from orchestrator.theory.rules import rules_at
 
 Data = dict[str, Any]
@@ -24,7 +24,7 @@ class Draft:
         self.changes: list[str] = []
         groups: dict[object, list[str]] = {}
         for name, first in stand_ins(scenario).items():
-            groups.setdefault((first, Intent.of(scenario, name)), []).append(name)
+            groups.setdefault((first, ExpectedLoss.of(scenario, name)), []).append(name)
         self.alike = {names[0]: names for names in groups.values()}  # the prefixes that one graph stands for
         network = lay_out(scenario)
         state = configured(network)
@@ -38,11 +38,11 @@ class Draft:
     def network(self) -> Network:
         return lay_out(self.scenario)
 
-    def graphs(self) -> list[Scope]:
+    def graphs(self) -> list[RepairGraph]:
         """One for each kind of prefix that is in some instance."""
         network = self.network
         state = configured(network)
-        graphs = (scope_of(network, state, name, kept) for name, kept in self.withheld.items())
+        graphs = (repair_graph(network, state, name, kept) for name, kept in self.withheld.items())
         return [graph for graph in graphs if graph.origins]
 
     def steps(self) -> Iterator[Data]:

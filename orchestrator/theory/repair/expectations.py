@@ -10,7 +10,7 @@ from orchestrator.theory.verdict import FAIL, status
 Data = dict[str, Any]
 
 
-class Cured(NamedTuple):
+class Outdated(NamedTuple):
     """An answer that expected an anomaly which the repair has removed."""
 
     place: str
@@ -18,9 +18,9 @@ class Cured(NamedTuple):
     after: Data
 
 
-def review(before: Analysis, after: Analysis, data: Data) -> tuple[list[Cured], list[str]]:
+def review(before: Analysis, after: Analysis, data: Data) -> tuple[list[Outdated], list[str]]:
     """Updates the cured answers in `data`. Every other one stays, and is listed if it no longer holds."""
-    cured, unmet = list[Cured](), list[str]()
+    outdated, unmet = list[Outdated](), list[str]()
     for when, old, new, expect in _moments(before, after, data):
         for prefix, expectation in expect.items():
             by_software = expectation.get("software", {})
@@ -31,13 +31,13 @@ def review(before: Analysis, after: Analysis, data: Data) -> tuple[list[Cured], 
                     continue
                 held = not _unmet(old, prefix, own)
                 if held and (updated := _without_anomaly(new, prefix, own)):
-                    cured.append(Cured(place, own, updated))
+                    outdated.append(Outdated(place, own, updated))
                     for key in own:
                         del answer[key]
                     answer.update(updated)
                 elif held or not selector:  # what one software does need not be what the models predict
                     unmet += (place + reason.removeprefix(prefix) for reason in reasons)
-    return cured, unmet
+    return outdated, unmet
 
 
 def _moments(before: Analysis, after: Analysis, data: Data) -> Iterator[tuple[str, Analysis, Analysis, Data]]:
@@ -58,10 +58,10 @@ def _without_anomaly(analysis: Analysis, prefix: str, answer: Data) -> Data | No
     outcomes = (answer, *answer.get("one_of", ()))
     expected = {kind for outcome in outcomes for kind in outcome.get("findings", ())}
     expected |= {"loop" for outcome in outcomes if outcome.get("loop")}
-    prospects = analysis.prospects[prefix], analysis.stored_prospects[prefix]
-    left = {finding.kind for prospect in prospects for finding in prospect.findings}
+    predictions = analysis.predictions[prefix], analysis.stored_predictions[prefix]
+    left = {finding.kind for prediction in predictions for finding in prediction.findings}
     updated: Data = {"findings": sorted(left)}
-    if not (left < expected and prospects[0].complete) or _unmet(analysis, prefix, updated):
+    if not (left < expected and predictions[0].complete) or _unmet(analysis, prefix, updated):
         return None
     for key in ("loop", "no_route"):
         if key in answer and not _unmet(analysis, prefix, {key: answer[key]}):

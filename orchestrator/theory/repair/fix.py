@@ -11,14 +11,14 @@ from orchestrator.theory import selection
 from orchestrator.theory.analysis import Analysis
 from orchestrator.theory.budget import DEFAULT_BUDGET
 from orchestrator.theory.ibgp import conditions
-from orchestrator.theory.ibgp.topology import Topology
+from orchestrator.theory.ibgp.topology import IbgpTopology
 from orchestrator.theory.outcomes import BLACKHOLE
 from orchestrator.theory.properties import Property
 from orchestrator.theory.redistribution import guidelines
-from orchestrator.theory.redistribution.graph import Graph
+from orchestrator.theory.redistribution.graph import RedistributionGraph
 from orchestrator.theory.repair import instances, sessions
 from orchestrator.theory.repair.draft import Draft
-from orchestrator.theory.repair.expectations import Cured, review
+from orchestrator.theory.repair.expectations import Outdated, review
 from orchestrator.theory.repair.withheld import filtered_routers, served
 from orchestrator.theory.verdict import STORED_DESIGN
 
@@ -26,8 +26,8 @@ from orchestrator.theory.verdict import STORED_DESIGN
 @dataclass(frozen=True)
 class Guideline:
     methods: tuple[Callable[[Draft], None], ...]  # the first that leaves nothing wrong is taken
-    of_graph: Callable[[Graph], Property] | None = None
-    of_topology: Callable[[Topology], Property] | None = None
+    of_graph: Callable[[RedistributionGraph], Property] | None = None
+    of_topology: Callable[[IbgpTopology], Property] | None = None
 
 
 GUIDELINES = {
@@ -52,7 +52,7 @@ class Repair:
     breaches: tuple[str, ...]  # where the guideline could not be met
     anomalies: tuple[str, ...]  # what the models still predict
     unknown: tuple[str, ...]
-    cured: tuple[Cured, ...]
+    outdated: tuple[Outdated, ...]
     unmet: tuple[str, ...]  # the other expectations that do not hold of it
     kept_from: dict[str, set[str]]  # by prefix, the routers that are meant to have no route
 
@@ -95,7 +95,7 @@ def fix(scenario: Scenario, guideline: str, budget: int = DEFAULT_BUDGET) -> Rep
 def _leaks(before: Analysis, after: Analysis, kept_from: dict[str, set[str]]) -> Iterator[str]:
     for prefix, routers in kept_from.items():
         if routers and (
-            leaked := routers & served(after.prospects[prefix]) - served(before.prospects[prefix])
+            leaked := routers & served(after.predictions[prefix]) - served(before.predictions[prefix])
         ):
             yield f"give {listed(sorted(leaked))} a route to {prefix}, which the scenario withholds"
 
@@ -104,8 +104,10 @@ def _assess(
     name: str, draft: Draft, before: Analysis, after: Analysis, kept_from: dict[str, set[str]]
 ) -> Repair:
     draft.data["name"] = before.scenario.name[:190] + "-fixed"
-    cured, unmet = review(before, after, draft.data)
-    unsearched = (f"all runs of {prospect.prefix}" for prospect in after.distinct if not prospect.complete)
+    outdated, unmet = review(before, after, draft.data)
+    unsearched = (
+        f"all runs of {prediction.prefix}" for prediction in after.distinct if not prediction.complete
+    )
     return Repair(
         name,
         draft.scenario,
@@ -113,20 +115,20 @@ def _assess(
         tuple(_breaches(draft, after, GUIDELINES[name])),
         tuple(_anomalies(after, kept_from)),
         (*after.not_covered, *unsearched),
-        tuple(cured),
+        tuple(outdated),
         tuple(unmet),
-        {prefix: names and names - served(after.prospects[prefix]) for prefix, names in kept_from.items()},
+        {prefix: names and names - served(after.predictions[prefix]) for prefix, names in kept_from.items()},
     )
 
 
 def _anomalies(analysis: Analysis, kept_from: dict[str, set[str]]) -> Iterator[str]:
     """A black hole that a filter makes is none, unless the scenario has no `expect` and so fails on it."""
     firsts: dict[object, str] = {}
-    for prefix, prospect in analysis.prospects.items():
-        if firsts.setdefault((prospect.prefix, frozenset(kept_from[prefix])), prefix) != prefix:
+    for prefix, prediction in analysis.predictions.items():
+        if firsts.setdefault((prediction.prefix, frozenset(kept_from[prefix])), prefix) != prefix:
             continue
-        stored = analysis.stored_prospects[prefix]
-        for shown, design in ((prospect, ""), (stored, f", {STORED_DESIGN}")):
+        stored = analysis.stored_predictions[prefix]
+        for shown, design in ((prediction, ""), (stored, f", {STORED_DESIGN}")):
             drops = {name for one in shown.outcomes for fault in one.faults for name in fault.dropped_at}
             lines = []
             for found in shown.findings:

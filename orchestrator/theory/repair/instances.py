@@ -14,7 +14,7 @@ from orchestrator.theory.redistribution import guidelines
 from orchestrator.theory.redistribution.graph import Edge
 from orchestrator.theory.redistribution.guidelines import SINK, SOURCE, Point
 from orchestrator.theory.repair.draft import Draft
-from orchestrator.theory.repair.scope import Scope
+from orchestrator.theory.repair.scope import RepairGraph
 from orchestrator.theory.routes import UNUSABLE
 
 _GAP = 10
@@ -97,7 +97,7 @@ def follow_g5(draft: Draft) -> None:
         _connect(draft, draft.graphs()[index], [], any_direction=True)
 
 
-def _drop(draft: Draft, graph: Scope, edge: Edge) -> None:
+def _drop(draft: Draft, graph: RepairGraph, edge: Edge) -> None:
     source, target = graph.source_of[edge.source], graph.source_of[edge.target]
     draft.drop_redistribution(edge.router, source, target, graph.prefix)
 
@@ -132,7 +132,7 @@ def _rank(draft: Draft, order: Sequence[str], above: int = 0) -> None:
         draft.count_tags(name, False)
 
 
-def _hops(graph: Scope) -> Iterator[Hop]:
+def _hops(graph: RepairGraph) -> Iterator[Hop]:
     """Every redistribution that could be configured, and that no filter stands in the way of."""
     for router, distances in graph.distances.items():
         for source, target in itertools.permutations(distances, 2):
@@ -141,7 +141,7 @@ def _hops(graph: Scope) -> Iterator[Hop]:
                 yield source, router, target
 
 
-def _spread(graph: Scope) -> list[str]:
+def _spread(graph: RepairGraph) -> list[str]:
     """The vertices that hold the prefix now, or that must if every router in need is to have it."""
     possible: nx.DiGraph[str] = nx.DiGraph([(source, target) for source, _, target in _hops(graph)])
     possible.add_nodes_from(graph.origins)
@@ -155,7 +155,7 @@ def _spread(graph: Scope) -> list[str]:
     return [vertex for vertex in graph.source_of if vertex in needed]
 
 
-def _order(graphs: list[Scope], before: "nx.DiGraph[str]", present: dict[str, int]) -> list[str]:
+def _order(graphs: list[RepairGraph], before: "nx.DiGraph[str]", present: dict[str, int]) -> list[str]:
     """Grows outward from the origins, along the redistributions that exist and low distances first."""
     order: list[str] = []
     for graph in graphs:
@@ -182,7 +182,7 @@ def _order(graphs: list[Scope], before: "nx.DiGraph[str]", present: dict[str, in
     return list(dict.fromkeys(order))
 
 
-def _complies(graph: Scope, hop: Hop, holders: set[str]) -> bool:
+def _complies(graph: RepairGraph, hop: Hop, holders: set[str]) -> bool:
     source, router, target = hop
     own = graph.distances[router]
     if source not in holders:
@@ -191,7 +191,7 @@ def _complies(graph: Scope, hop: Hop, holders: set[str]) -> bool:
     return all(own[source] < own[vertex] for vertex in rivals)
 
 
-def _connect(draft: Draft, graph: Scope, wanted: list[Hop], any_direction: bool = False) -> None:
+def _connect(draft: Draft, graph: RepairGraph, wanted: list[Hop], any_direction: bool = False) -> None:
     """Adds the wanted hops, then the fewest more that bring the prefix to every vertex that needs it."""
     holders = {*_spread(graph), *(vertex for source, _, target in wanted for vertex in (source, target))}
     allowed = [
@@ -215,7 +215,7 @@ def _connect(draft: Draft, graph: Scope, wanted: list[Hop], any_direction: bool 
         add(*found)
 
 
-def _disjoint_paths(graph: Scope, before: "nx.DiGraph[str]") -> list[Hop]:
+def _disjoint_paths(graph: RepairGraph, before: "nx.DiGraph[str]") -> list[Hop]:
     """Two disjoint paths to each router in need, the farthest first, as far as one order allows them all."""
     possible = guidelines.flow_graph(graph, (Edge(a, b, router, ()) for a, router, b in _hops(graph)))
     depth = nx.single_source_shortest_path_length(possible, SOURCE)
@@ -235,7 +235,7 @@ def _disjoint_paths(graph: Scope, before: "nx.DiGraph[str]") -> list[Hop]:
 
 
 def _two_paths(
-    graph: Scope, possible: "nx.DiGraph[Point]", ends: frozenset[str], before: "nx.DiGraph[str]"
+    graph: RepairGraph, possible: "nx.DiGraph[Point]", ends: frozenset[str], before: "nx.DiGraph[str]"
 ) -> list[Hop]:
     """A cheapest flow of two units, in which a router or an intermediate instance carries only one."""
     existing = {(edge.source, edge.router) for edge in graph.edges}

@@ -26,10 +26,10 @@ def rewritten(path: Path, before: Scenario, repair: Repair) -> str:
     text = written(
         _repaired(document, before, after), {file: decode(Path(file).read_bytes(), file) for file in files}
     )
-    if repair.cured:
+    if repair.outdated:
         variant = f" in the variant {json.dumps(after.variant)}" * (after.variant != BASE)
         text += f"# Expected{variant} before the repair by guideline {repair.guideline}:\n"
-        text += "".join(f"#   {one.place}: {in_one_line(one.before)}\n" for one in repair.cured)
+        text += "".join(f"#   {one.place}: {in_one_line(one.before)}\n" for one in repair.outdated)
 
     wanted = [after if one.variant == after.variant else one for one in load_file(path)]
     if [_unnamed(one) for one in load_text(text, f"the repair of {path}")] != list(map(_unnamed, wanted)):

@@ -5,19 +5,19 @@ from typing import Any
 
 from orchestrator.plan.network import Network
 from orchestrator.scenario.state import State
-from orchestrator.theory.redistribution.graph import Edge, Graph, build_graph
+from orchestrator.theory.redistribution.graph import Edge, RedistributionGraph, build_graph
 from orchestrator.theory.repair.withheld import Withheld, tags_by_process
 from orchestrator.theory.rules import passing
 
 
 @dataclass(frozen=True)
-class Scope(Graph):
+class RepairGraph(RedistributionGraph):
     filtered: frozenset[
         tuple[str, str, str]
     ]  # a source, router and target where a filter may stop the prefix
 
 
-def scope_of(network: Network, state: State, prefix: str, withheld: Withheld) -> Scope:
+def repair_graph(network: Network, state: State, prefix: str, withheld: Withheld) -> RepairGraph:
     whole = build_graph(network, state, prefix)
     kept = {vertex for vertex, source in whole.source_of.items() if source not in withheld.instances}
     tags = tags_by_process(state, prefix)
@@ -44,7 +44,7 @@ def scope_of(network: Network, state: State, prefix: str, withheld: Withheld) ->
         "in_need": tuple(name for name in whole.in_need if name not in withheld.routers),
         "filtered": frozenset(filtered - sure),
     }
-    return Scope(**parts)
+    return RepairGraph(**parts)
 
 
 def _for_tags(edge: Edge, tags: set[int]) -> Edge:

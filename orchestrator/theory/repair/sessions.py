@@ -5,7 +5,7 @@ from ipaddress import IPv4Address
 import networkx as nx
 
 from orchestrator.theory.ibgp.conditions import redundant_reflectors
-from orchestrator.theory.ibgp.topology import DOWN, Topology, topologies
+from orchestrator.theory.ibgp.topology import DOWN, IbgpTopology, topologies
 from orchestrator.theory.redistribution.graph import configured
 from orchestrator.theory.repair.draft import Data, Draft
 
@@ -37,12 +37,12 @@ def drop_spurious(draft: Draft) -> None:
                 _drop_session_steps(draft, a, b)
 
 
-def _topologies(draft: Draft) -> list[Topology]:
+def _topologies(draft: Draft) -> list[IbgpTopology]:
     network = draft.network
     return topologies(network, configured(network))
 
 
-def _make_cluster(draft: Draft, topology: Topology, reflectors: list[str]) -> None:
+def _make_cluster(draft: Draft, topology: IbgpTopology, reflectors: list[str]) -> None:
     if len({topology.clusters[name] for name in reflectors}) == 1:
         return
     cluster = str(IPv4Address(min(topology.clusters[name] for name in reflectors)))

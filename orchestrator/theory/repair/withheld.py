@@ -10,7 +10,7 @@ from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.state import State
 from orchestrator.scenario.values import BGP, CONNECTED, STATIC
 from orchestrator.theory.analysis import Analysis
-from orchestrator.theory.prediction import Prospect
+from orchestrator.theory.prediction import PrefixPrediction
 from orchestrator.theory.rules import Rules, passing, rules_at, tag_after
 
 
@@ -23,14 +23,14 @@ def is_filter(entry: dict[str, Any]) -> bool:
     return bool(entry.get("match") or entry.get("deny"))
 
 
-class Intent(NamedTuple):
+class ExpectedLoss(NamedTuple):
     """What `expect` says of the routers that are to have no route."""
 
     routeless: frozenset[str] = frozenset()
     is_a_fault: bool = False  # it expects a black hole, which may be the very thing to repair
 
     @classmethod
-    def of(cls, scenario: Scenario, prefix: str) -> "Intent":
+    def of(cls, scenario: Scenario, prefix: str) -> "ExpectedLoss":
         if (answer := scenario.expect.get(prefix)) is None:
             return cls()
         named = {*(answer.no_route or ()), *(name for name, hops in answer.next_hop.items() if not hops)}
@@ -70,7 +70,7 @@ def withheld(network: Network, state: State, prefix: str) -> Withheld:
         for name, router in state.routers.items()
     }
     beyond = {name for name, own in runs.items() if own.isdisjoint(reached)}
-    routeless, is_a_fault = Intent.of(network.scenario, prefix)
+    routeless, is_a_fault = ExpectedLoss.of(network.scenario, prefix)
     # An expected black hole is meant where nothing is configured to carry the prefix.
     routers = {name for name in beyond if runs[name] & barred} | (
         routeless & beyond if is_a_fault else routeless
@@ -101,13 +101,15 @@ def filtered_routers(analysis: Analysis) -> dict[str, set[str]]:
     ] + data.get("redistribute", [])
     if (unfiltered := Scenario.model_validate(data)) == scenario:
         return {name: set() for name in scenario.prefixes}
-    opened = Analysis(unfiltered, analysis.budget).prospects
-    return {name: served(opened[name]) - served(prospect) for name, prospect in analysis.prospects.items()}
+    opened = Analysis(unfiltered, analysis.budget).predictions
+    return {
+        name: served(opened[name]) - served(prediction) for name, prediction in analysis.predictions.items()
+    }
 
 
-def served(prospect: Prospect) -> set[str]:
+def served(prediction: PrefixPrediction) -> set[str]:
     """The routers that have a route in some outcome."""
-    tables = (table for outcome in prospect.outcomes for table in outcome.tables)
+    tables = (table for outcome in prediction.outcomes for table in outcome.tables)
     return {name for table in tables for name, decision in table.items() if decision.active}
 
 

@@ -15,7 +15,7 @@ from orchestrator.scenario.steps.wait import Wait
 from orchestrator.scenario.values import BGP
 from orchestrator.theory import narrowing
 from orchestrator.theory.budget import Budget, OverBudget
-from orchestrator.theory.phase import Cast, Phase
+from orchestrator.theory.phase import Phase, PrefixModel
 from orchestrator.theory.routes import Design
 from orchestrator.theory.search import Activation, Ending, Snapshot, explore, sample
 from orchestrator.theory.underlay import Underlay
@@ -25,7 +25,7 @@ _MOST_TIES = 16  # stable states that are worth listing one by one
 _FAILED_SEARCHES = 3  # after so many have run out of budget, later steps are not searched in full
 
 
-class Leg(NamedTuple):
+class WitnessStep(NamedTuple):
     """A step, and the routers that then act, in order."""
 
     step: str
@@ -33,9 +33,9 @@ class Leg(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Futures:
+class Endings:
     phase: Phase
-    endings: tuple[tuple[Ending, tuple[Leg, ...]], ...]
+    endings: tuple[tuple[Ending, tuple[WitnessStep, ...]], ...]
     complete: bool  # otherwise these endings are real, but there may be more
     bound: narrowing.Bound | None = None  # holds every ending, where they are not all listed
     only_ties: bool = False  # those not listed differ only in which of equal next hops is taken
@@ -57,48 +57,52 @@ class Underlays:
         return self._after[key][0]
 
 
-class Forecast:
+class EndingSearch:
     def __init__(self, underlays: Underlays, prefix: str, design: Design, budget: int) -> None:
         self._underlays, self._budget = underlays, budget
-        self._cast = Cast(underlays.network, prefix, design)
-        silence = (0,) * len(underlays.network.nodes)
-        quiet = Ending(silence, (), (silence,))
-        self._first = Futures(Phase(self._cast, underlays.first), ((quiet, ()),), complete=True)
-        self._known: dict[int, Futures] = {id(underlays.first): self._first}
+        self._model = PrefixModel(underlays.network, prefix, design)
+        empty = (0,) * len(underlays.network.nodes)
+        quiet = Ending(empty, (), (empty,))
+        self._first = Endings(Phase(self._model, underlays.first), ((quiet, ()),), complete=True)
+        self._known: dict[int, Endings] = {id(underlays.first): self._first}
         self._failed_searches = 0
 
-    def through(self, steps: tuple[Step, ...]) -> Futures:
-        futures, underlay = self._first, self._underlays.first
+    def through(self, steps: tuple[Step, ...]) -> Endings:
+        endings, underlay = self._first, self._underlays.first
         for step in steps:
             underlay = self._underlays.after(underlay, step)
-            if isinstance(step, PrefixStep) and self._cast.prefix not in step.prefix:
+            if isinstance(step, PrefixStep) and self._model.prefix not in step.prefix:
                 continue
             if not isinstance(step, Wait | Check | Command):
                 if id(underlay) not in self._known:
-                    self._known[id(underlay)] = self._next(futures, step, Phase(self._cast, underlay))
-                futures = self._known[id(underlay)]
-        return futures
+                    self._known[id(underlay)] = self._next(endings, step, Phase(self._model, underlay))
+                endings = self._known[id(underlay)]
+        return endings
 
-    def _next(self, before: Futures, step: Step, phase: Phase) -> Futures:
+    def _next(self, before: Endings, step: Step, phase: Phase) -> Endings:
         # A step may come at any moment of an oscillation; the witness gives the way to its first state.
-        trails = {start: legs for end, legs in before.endings for start in (*end.shown, *sorted(end.others))}
+        trails = {
+            start: witness for end, witness in before.endings for start in (*end.shown, *sorted(end.others))
+        }
         starts = list(trails)
 
-        def futures(endings: list[Ending], complete: bool) -> Futures:
-            told = tuple((end, (*trails[end.start], Leg(step.describe(), end.lead_in))) for end in endings)
-            return Futures(phase, told, complete)
+        def witnessed(endings: list[Ending], complete: bool) -> Endings:
+            told = tuple(
+                (end, (*trails[end.start], WitnessStep(step.describe(), end.lead_in))) for end in endings
+            )
+            return Endings(phase, told, complete)
 
         if not starts:
-            return futures([], False)
+            return witnessed([], False)
         bound, only_ties = self._bound(phase, narrowing.bound_of(starts) if before.complete else before.bound)
         count = math.prod(map(len, bound)) if bound else math.inf
         if count == 1 or _prefers_short_paths(phase):
             with suppress(OverBudget):
-                return futures([sample(phase, starts[0], 0, Budget(10 * self._budget))], True)
+                return witnessed([sample(phase, starts[0], 0, Budget(10 * self._budget))], True)
         if self._failed_searches < _FAILED_SEARCHES and not (only_ties and count > _MOST_TIES):
             try:
                 return replace(
-                    futures(explore(phase, starts, Budget(self._budget)), before.complete),
+                    witnessed(explore(phase, starts, Budget(self._budget)), before.complete),
                     bound=bound,
                     only_ties=only_ties,
                 )
@@ -116,27 +120,27 @@ class Forecast:
                 remaining = explore(phase, itertools.product(*map(sorted, bound)), budget)
                 complete = all(not end.cycle and end.shown[0] in sampled for end in remaining)
         return replace(
-            futures(list(sampled.values()), complete), bound=bound, only_ties=only_ties and bool(sampled)
+            witnessed(list(sampled.values()), complete), bound=bound, only_ties=only_ties and bool(sampled)
         )
 
     def _bound(self, phase: Phase, at_first: narrowing.Bound | None) -> tuple[narrowing.Bound | None, bool]:
         if at_first and narrowing.applies(phase) and not _prefers_short_paths(phase):
             with suppress(OverBudget):
-                budget = Budget(self._budget * (3 + len(phase.actors) // 200))
+                budget = Budget(self._budget * (3 + len(phase.nodes) // 200))
                 bound = narrowing.narrow(phase, at_first, budget)
-                is_open = any(len(voices) > 1 for voices in bound)
+                is_open = any(len(rib_outs) > 1 for rib_outs in bound)
                 return bound, is_open and narrowing.leaves_only_harmless_ties(phase, bound, budget)
         return None, False
 
 
 def _prefers_short_paths(phase: Phase) -> bool:
     """eBGP alone, with nothing ranked above the AS path, is strictly monotonic: it has one ending."""
-    cast, bgp = phase.cast, phase.cast.network.scenario.bgp
+    model, bgp = phase.model, phase.model.network.scenario.bgp
     return (
-        cast.carriers == {BGP}
-        and not cast.static_at
-        and all(peering.external for peering in cast.network.peerings)
+        model.carriers == {BGP}
+        and not model.static_at
+        and all(peering.external for peering in model.network.peerings)
         and not (bgp.options.prefer_oldest or bgp.options.add_path)
         and all({policy.set.local_pref, policy.set.weight} == {None} for policy in bgp.policies)
-        and cast.design is Design.REFERENCE
+        and model.design is Design.REFERENCE
     )

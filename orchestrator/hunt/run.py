@@ -10,9 +10,9 @@ from pathlib import Path
 
 from orchestrator.errors import HostTrouble
 from orchestrator.file_names import slug
+from orchestrator.hunt.bug_report import BugReport, write_bug_report
 from orchestrator.hunt.choose import choose
 from orchestrator.hunt.disagreement import Disagreement, compare, could_show, judgeable
-from orchestrator.hunt.dossier import Catch, write_dossier
 from orchestrator.hunt.draw import PREFIX
 from orchestrator.hunt.shrink import shrink
 from orchestrator.plan.network import lay_out
@@ -27,7 +27,13 @@ from orchestrator.sweep.support import why_unsupported
 from orchestrator.theory.writing import to_yaml
 
 SUMMARY, REAL_TIME, UNRESOLVED = "hunt.json", "real-time", "unresolved"
-AGREED, NO_VERDICT, FLEETING, REPEATED, CAUGHT = "agreed", "no verdict", "did not recur", "repeated", "caught"
+AGREED, NO_VERDICT, NOT_AGAIN, REPEATED, CAUGHT = (
+    "agreed",
+    "no verdict",
+    "did not recur",
+    "repeated",
+    "caught",
+)
 _MOST_ERRORS_AT_FIRST = 3
 
 
@@ -36,24 +42,24 @@ class _NoVerdict(Exception):
 
 
 @dataclass
-class Campaign:
+class Hunt:
     seed: int
     software: Mapping[Software, str]  # with the name by which the user chose it
     options: RunOptions
     folder: Path
     tell: Callable[[str], None] = lambda text: None
     tally: Counter[str] = field(default_factory=Counter)  # of a drawn scenario on one software
-    catches: list[Catch] = field(default_factory=list)
+    bugs: list[BugReport] = field(default_factory=list)
     _known: set[tuple[str, ...]] = field(default_factory=set)
 
-    def hunt(self, seconds: float, enough: int | None = None) -> None:
+    def search(self, seconds: float, enough: int | None = None) -> None:
         """The time bounds the drawing; a disagreement that is in hand when it ends is still shrunk."""
         deadline = time.monotonic() + seconds
         for scenario in choose(self.seed, lambda one: any(_runs(one, own) for own in self.software)):
             for software in self.software:
                 if _runs(scenario, software):
                     self.examine(scenario, software)
-            if time.monotonic() >= deadline or (enough and len(self.catches) >= enough):
+            if time.monotonic() >= deadline or (enough and len(self.bugs) >= enough):
                 return
 
     def examine(self, scenario: Scenario, software: Software) -> None:
@@ -63,7 +69,7 @@ class Campaign:
             detail = f" ({found.symptom}: {found.differences[0]})" if found else ""
         except _NoVerdict as doubt:
             verdict, detail = NO_VERDICT, f" ({doubt})"
-        if verdict in (NO_VERDICT, FLEETING):
+        if verdict in (NO_VERDICT, NOT_AGAIN):
             (self.folder / UNRESOLVED).mkdir(exist_ok=True)
             remark = " ".join(f"{verdict}{detail}".split())
             path = self.folder / UNRESOLVED / f"{scenario.name}-{slug(software.name)}.yaml"
@@ -76,27 +82,27 @@ class Campaign:
 
     def confirm(self) -> None:
         """All at once, since a lab in real time is idle nearly always."""
-        if not self.catches:
+        if not self.bugs:
             return
-        self.tell(f"confirming {len(self.catches)} in real time")
+        self.tell(f"confirming {len(self.bugs)} in real time")
         jobs = [
             job
-            for catch in self.catches
+            for bug in self.bugs
             for job in plan_jobs(
-                [catch.shrunk], [self.software[catch.software]], self.options.backend, 1, self.tell
+                [bug.shrunk], [self.software[bug.software]], self.options.backend, 1, self.tell
             )
         ]
         run = run_jobs(
             jobs, replace(self.options, speed=1, jobs=None, out=self.folder / REAL_TIME), Listener()
         )
-        for index, (catch, result) in enumerate(zip(self.catches, run.results.results, strict=True)):
+        for index, (bug, result) in enumerate(zip(self.bugs, run.results.results, strict=True)):
             try:
-                again = _compare(catch.shrunk, result, run.folder)
+                again = _compare(bug.shrunk, result, run.folder)
             except _NoVerdict:
                 continue
-            confirmed = again is not None and catch.disagreement.symptom in again.symptoms
-            self.catches[index] = replace(catch, confirmed=confirmed)
-            write_dossier(self.catches[index])
+            confirmed = again is not None and bug.disagreement.symptom in again.symptoms
+            self.bugs[index] = replace(bug, confirmed=confirmed)
+            write_bug_report(self.bugs[index])
         self._save()
 
     def _pursue(self, scenario: Scenario, software: Software, found: Disagreement) -> str:
@@ -118,17 +124,17 @@ class Campaign:
             return True
 
         if not still_shows(scenario):
-            return FLEETING
+            return NOT_AGAIN
         self.tell(f"{scenario.name} on {software.name}: shrinking ({found.symptom})")
         shrunk = shrink(scenario, still_shows)
         repeated = (software.name, *latest.signature) in self._known
         self._known |= {(software.name, *one.signature) for one in (found, latest)}
         if repeated:
             return REPEATED
-        name = f"{len(self.catches) + 1}-{latest.symptom}"
+        name = f"{len(self.bugs) + 1}-{latest.symptom}"
         named = shrunk.model_copy(update={"name": name})
-        self.catches.append(Catch(self.folder / name, software, scenario, named, latest))
-        write_dossier(self.catches[-1])
+        self.bugs.append(BugReport(self.folder / name, software, scenario, named, latest))
+        write_bug_report(self.bugs[-1])
         return CAUGHT
 
     def _try(self, scenario: Scenario, software: Software) -> Disagreement | None:
@@ -139,19 +145,19 @@ class Campaign:
             return _compare(scenario, run.results.results[0], run.folder)
 
     def to_json(self) -> str:
-        catches = [
+        bugs = [
             {
-                "folder": catch.folder.name,
-                "software": catch.software.name,
-                "version": catch.software.version,
-                "drawn": catch.drawn.name,
-                "confirmed": catch.confirmed,
-                "symptom": catch.disagreement.symptom,
-                **asdict(catch.disagreement),
+                "folder": bug.folder.name,
+                "software": bug.software.name,
+                "version": bug.software.version,
+                "drawn": bug.drawn.name,
+                "confirmed": bug.confirmed,
+                "symptom": bug.disagreement.symptom,
+                **asdict(bug.disagreement),
             }
-            for catch in self.catches
+            for bug in self.bugs
         ]
-        summary = {"schema": 1, "seed": self.seed, "tally": self.tally, "disagreements": catches}
+        summary = {"schema": 1, "seed": self.seed, "tally": self.tally, "disagreements": bugs}
         return json.dumps(summary, indent=1) + "\n"
 
     def _save(self) -> None:

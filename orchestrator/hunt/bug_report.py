@@ -18,7 +18,7 @@ from orchestrator.scenario.steps.originate import Originate
 from orchestrator.software.family import family
 from orchestrator.software.installation import Software
 from orchestrator.theory.analysis import Analysis
-from orchestrator.theory.prediction import Prospect
+from orchestrator.theory.prediction import PrefixPrediction
 from orchestrator.theory.writing import to_yaml
 from orchestrator.trial.lifecycle import write_lab
 
@@ -26,7 +26,7 @@ SCENARIO, REPORT = "scenario.yaml", "report.md"
 
 
 @dataclass(frozen=True)
-class Catch:
+class BugReport:
     folder: Path
     software: Software
     drawn: Scenario
@@ -35,21 +35,21 @@ class Catch:
     confirmed: bool | None = None  # in real time; None until it has been tried, or if that gave no verdict
 
 
-def write_dossier(catch: Catch) -> None:
-    network = lay_out(catch.shrunk)
-    if not catch.folder.exists():
-        write_lab(network, network.initial_state, dict.fromkeys(network.nodes, catch.software), catch.folder)
-    (catch.folder / "drawn.yaml").write_text(to_yaml(catch.drawn), "utf-8")
-    (catch.folder / SCENARIO).write_text(to_yaml(_expecting_the_models(catch.shrunk)), "utf-8")
-    (catch.folder / REPORT).write_text("\n\n".join(_report(catch, network)) + "\n", "utf-8")
+def write_bug_report(bug: BugReport) -> None:
+    network = lay_out(bug.shrunk)
+    if not bug.folder.exists():
+        write_lab(network, network.initial_state, dict.fromkeys(network.nodes, bug.software), bug.folder)
+    (bug.folder / "drawn.yaml").write_text(to_yaml(bug.drawn), "utf-8")
+    (bug.folder / SCENARIO).write_text(to_yaml(_expecting_the_models(bug.shrunk)), "utf-8")
+    (bug.folder / REPORT).write_text("\n\n".join(_report(bug, network)) + "\n", "utf-8")
 
 
 def _expecting_the_models(scenario: Scenario) -> Scenario:
     """So that `flaplab run` fails on it for as long as the software disagrees."""
-    prospect = Analysis(scenario).prospects[PREFIX]
-    expected = _expected_findings(prospect)
-    if len(prospect.stable) == len(prospect.outcomes):
-        first, *others = (outcome.next_hops for outcome in prospect.stable)
+    prediction = Analysis(scenario).predictions[PREFIX]
+    expected = _expected_findings(prediction)
+    if len(prediction.stable) == len(prediction.outcomes):
+        first, *others = (outcome.next_hops for outcome in prediction.stable)
         sure = (
             name for name, hops in first.items() if len(hops) == 1 and all(o[name] == hops for o in others)
         )
@@ -57,16 +57,16 @@ def _expecting_the_models(scenario: Scenario) -> Scenario:
     return scenario.model_copy(update={"expect": {PREFIX: Expectation.model_validate(expected)}})
 
 
-def _expected_findings(prospect: Prospect) -> dict[str, Any]:
-    if all(found.certain for found in prospect.findings):
-        return {"findings": sorted(found.kind for found in prospect.findings)}
-    choices = sorted({tuple(sorted(one.kinds)) for one in prospect.outcomes})
+def _expected_findings(prediction: PrefixPrediction) -> dict[str, Any]:
+    if all(found.certain for found in prediction.findings):
+        return {"findings": sorted(found.kind for found in prediction.findings)}
+    choices = sorted({tuple(sorted(one.kinds)) for one in prediction.outcomes})
     return {"one_of": [{"findings": choice} for choice in choices]}
 
 
-def _report(catch: Catch, network: Network) -> Iterator[str]:
-    found, software = catch.disagreement, catch.software
-    prefix = catch.shrunk.prefixes[PREFIX]
+def _report(bug: BugReport, network: Network) -> Iterator[str]:
+    found, software = bug.disagreement, bug.software
+    prefix = bug.shrunk.prefixes[PREFIX]
     yield f"# {software.family} {software.version}: {found.symptom} for {prefix}"
     yield "\n".join(f"- {line}" for line in found.differences)
     yield (
@@ -77,7 +77,7 @@ def _report(catch: Catch, network: Network) -> Iterator[str]:
         True: "It was seen on a fast clock, and again in real time.",
         False: "It was seen on a fast clock but **not** in real time: a race, or the clock's doing.",
         None: "It was seen on a fast clock, and has **not** been confirmed in real time.",
-    }[catch.confirmed]
+    }[bug.confirmed]
     yield f"To see it again: `flaplab run {SCENARIO} --software {software.name} --speed 1`"
     yield "## Links"
     ends = (
@@ -89,7 +89,7 @@ def _report(catch: Catch, network: Network) -> Iterator[str]:
     state = network.initial_state
     for name in network.nodes:
         yield f"{name}, with loopback {network.nodes[name].loopbacks[4]}:"
-        yield f"```\n{_config(catch, network, state, name).strip()}\n```"
+        yield f"```\n{_config(bug, network, state, name).strip()}\n```"
     yield "## Steps"
     yield "Once all adjacencies are up, take these in turn, and wait after each until routes are quiet."
     schedules = expand(network).all
@@ -99,11 +99,11 @@ def _report(catch: Catch, network: Network) -> Iterator[str]:
         yield f"{number}\\. {step.describe()}{address * isinstance(step, Originate)}."
         before, state = state, network.after(state, step)
         for name in network.nodes:
-            old, new = (_config(catch, network, moment, name).splitlines() for moment in (before, state))
+            old, new = (_config(bug, network, moment, name).splitlines() for moment in (before, state))
             if changes := list(difflib.unified_diff(old, new, name, name, lineterm="")):
                 yield "```diff\n" + "\n".join(changes) + "\n```"
 
 
-def _config(catch: Catch, network: Network, state: State, router: str) -> str:
-    files = family(catch.software.family).render(plan_router(network, state, router), catch.software)
+def _config(bug: BugReport, network: Network, state: State, router: str) -> str:
+    files = family(bug.software.family).render(plan_router(network, state, router), bug.software)
     return "\n".join(files.values())

@@ -21,14 +21,14 @@ _REMEMBERED_VALUES = 50_000
 
 
 @dataclass(frozen=True, slots=True)
-class Change:
+class RouteChange:
     t: float
     aspect: Aspect
     old: Value
     new: Value
 
 
-class Motion:
+class RouteActivity:
     def __init__(self, start: float) -> None:
         self.start = start
         self.last_change = start
@@ -37,14 +37,14 @@ class Motion:
         self.last_unseen = -1.0
         self.changes = 0
         self.counts: Counter[Aspect] = Counter()
-        self.recent: deque[Change] = deque(maxlen=_REMEMBERED_CHANGES)
+        self.recent: deque[RouteChange] = deque(maxlen=_REMEMBERED_CHANGES)
         self.revisits: dict[tuple[Aspect, Value], int] = {}  # since the last novelty
         self._seen: set[tuple[Aspect, Value]] = set()
         self._last_recurrence = start
         self._longest_pause = 0.0
         self._has_turned_back = False
 
-    def add(self, change: Change) -> None:
+    def add(self, change: RouteChange) -> None:
         if self.changes:
             self._longest_pause = max(self._longest_pause, change.t - self.last_change)
         else:
