@@ -20,6 +20,7 @@ from orchestrator.images.cache import cached
 from orchestrator.resources import cache_folder
 from orchestrator.software.family import family, family_names
 from orchestrator.software.installation import Software
+from orchestrator.topology.model import Endpoint, Node, Segment, Topology
 
 _OLDEST_CONTAINERLAB = (0, 78)
 
@@ -70,7 +71,9 @@ def _namespaces() -> str:
         nodes = tuple(
             NodeSpec(name, software or Software("host", "", "", Path("/")), folder) for name in "AB"
         )
-        async with backend("namespace")(LabSpec(folder, nodes, ((("A", "eth1"), ("B", "eth1")),))):
+        link = Segment(tuple(Endpoint(name, "eth1") for name in "AB"))
+        topology = Topology({name: Node(name) for name in "AB"}, (link,))
+        async with backend("namespace")(LabSpec(folder, topology, nodes)):
             pass
 
     with TemporaryDirectory() as folder:

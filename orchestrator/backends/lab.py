@@ -1,8 +1,9 @@
-"""What every backend provides: sealed nodes, cables between them, and a transport into each."""
+"""What every backend provides: a topology's nodes, sealed and wired, and a transport into each."""
 
-from collections.abc import Awaitable, Callable
-from contextlib import AbstractAsyncContextManager
-from dataclasses import dataclass
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
+from dataclasses import dataclass, field
+from functools import partial
 from importlib import import_module
 from ipaddress import IPv4Network
 from pathlib import Path
@@ -10,12 +11,16 @@ from socket import socket
 from types import ModuleType
 from typing import TypedDict
 
-from orchestrator.errors import BadInput, nearest
+from orchestrator.errors import BadInput, HostTrouble, nearest
 from orchestrator.observe.transport import Transport
-from orchestrator.software.installation import Software
+from orchestrator.software.family import Startup
+from orchestrator.software.installation import NODE_FOLDER, Software
+from orchestrator.topology.model import Segment, Topology
+from orchestrator.topology.switch import SWITCH, with_switch
 
 # The far end of the block that links are numbered from, which no filter lets into a protocol.
 MANAGEMENT_ADDRESSES = IPv4Network("100.88.0.0/13")
+NETWORK_SCRIPT, START_SCRIPT = "network.sh", "start.sh"
 
 
 @dataclass(frozen=True)
@@ -25,14 +30,19 @@ class NodeSpec:
     name: str
     software: Software
     folder: Path
+    files: Mapping[str, str] = field(default_factory=dict)  # by name, whoever wrote them
+    startup: Startup = field(default_factory=lambda: Startup(daemons=()))
 
 
 @dataclass(frozen=True)
 class LabSpec:
     folder: Path
-    nodes: tuple[NodeSpec, ...]
-    cables: tuple[tuple[tuple[str, str], tuple[str, str]], ...]  # node and interface, at each end
-    ip_versions: tuple[int, ...] = (4,)
+    topology: Topology
+    nodes: tuple[NodeSpec, ...]  # with the switch, where the topology needs one
+
+    @property
+    def veths(self) -> tuple[Segment, ...]:
+        return with_switch(self.topology).segments
 
 
 class Handle(TypedDict):
@@ -56,14 +66,21 @@ class DeployedLab(dict[str, Transport]):
         self.without_ssh: list[str] = []  # where a backend had to fall back on something else
 
 
-Deploy = Callable[[LabSpec], AbstractAsyncContextManager[DeployedLab]]
-
 _MODULES = {name: f"orchestrator.backends.{name}.deploy" for name in ("namespace", "containerlab")}
 
 
-def backend(name: str) -> Deploy:
-    deploy: Deploy = backend_module(name).deploy
-    return deploy
+def backend(name: str) -> Callable[[LabSpec], AbstractAsyncContextManager[DeployedLab]]:
+    """In the lab that it deploys every segment carries frames. The nodes' own scripts are still to be run."""
+    return partial(_deployed, backend_module(name))
+
+
+@asynccontextmanager
+async def _deployed(module: ModuleType, spec: LabSpec) -> AsyncIterator[DeployedLab]:
+    async with module.deploy(spec) as lab:
+        switch = lab.pop(SWITCH, None)
+        if switch and (done := await switch.run(["sh", f"{NODE_FOLDER}/{NETWORK_SCRIPT}"])).status != 0:
+            raise HostTrouble(f"cannot make a bridge (try 'sudo modprobe bridge'): {done.output.strip()}")
+        yield lab
 
 
 def backend_module(name: str) -> ModuleType:

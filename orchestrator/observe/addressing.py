@@ -1,5 +1,6 @@
 """Turns the interfaces and addresses that routers report into router names."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
@@ -7,15 +8,14 @@ from ipaddress import ip_network
 
 from orchestrator.history.routes import Hop
 from orchestrator.prefix_index import PrefixIndex
+from orchestrator.topology.model import Topology
 
 
 @dataclass(frozen=True)
 class Addressing:
     owners: dict[str, str] = field(default_factory=dict)  # address to router
     far_ends: dict[tuple[str, str], str] = field(default_factory=dict)  # router and interface to router
-    ports: dict[tuple[str, str], str] = field(
-        default_factory=dict
-    )  # router and neighbour's address to interface
+    ports: dict[tuple[str, str], str] = field(default_factory=dict)  # router and gateway to interface
 
     def interface_toward(self, router: str, address: str) -> str:
         return self.ports.get((router, address), address)
@@ -29,6 +29,22 @@ class Addressing:
 
     def name(self, address: str) -> str:
         return self.owners.get(address, address)
+
+
+def addressing_of(topology: Topology) -> Addressing:
+    """Of a sealed lab, where nobody else is on a segment and no two nodes have one address."""
+    addressing = Addressing()
+    for end, interface in topology.interfaces.items():
+        if interface.kind != "stub":
+            addressing.owners.update({str(address.ip): end.node for address in interface.addresses})
+    for name, neighbours in topology.neighbours.items():
+        others = Counter(near for near, _ in neighbours)
+        for near, far in neighbours:
+            if others[near] == 1:
+                addressing.far_ends[near] = far.node
+            for address in topology.interfaces[far].addresses:
+                addressing.ports[name, str(address.ip)] = near.interface
+    return addressing
 
 
 class Scope:

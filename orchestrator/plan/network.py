@@ -4,10 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from ipaddress import (
     IPv4Address,
-    IPv4Interface,
     IPv4Network,
     IPv6Address,
-    IPv6Interface,
     IPv6Network,
     ip_interface,
     ip_network,
@@ -21,9 +19,9 @@ from orchestrator.scenario.steps import Step, single_steps
 from orchestrator.scenario.steps.originate import Originate
 from orchestrator.scenario.values import Prefix
 from orchestrator.scenario.wiring import NumberedLink, Wiring
+from orchestrator.topology.model import Endpoint, InterfaceAddress, Segment
 
 Address = IPv4Address | IPv6Address
-InterfaceAddress = IPv4Interface | IPv6Interface
 
 LINK_ADDRESSES: dict[int, Prefix] = {4: IPv4Network("100.64.0.0/11"), 6: IPv6Network("fdf1:a91a:b::/49")}
 LOOPBACKS: dict[int, Prefix] = {4: IPv4Network("100.127.0.0/16"), 6: IPv6Network("fdf1:a91a:b:ffff::/64")}
@@ -42,6 +40,10 @@ class Port:
 class Cable(NumberedLink):
     ends: tuple[Port, Port]
 
+    @property
+    def segment(self) -> Segment:
+        return Segment(tuple(Endpoint(port.router, port.interface) for port in self.ends))
+
     def seen_from(self, router: str) -> tuple[Port, Port]:
         """The near end, then the far end."""
         return self.ends if self.ends[0].router == router else (self.ends[1], self.ends[0])
@@ -58,7 +60,7 @@ class Peering:
 
 
 @dataclass(frozen=True)
-class Node:
+class NumberedRouter:
     name: str
     number: int
     router_id: IPv4Address
@@ -75,7 +77,7 @@ class Network:
     scenario: Scenario
     wiring: Wiring
     ip_versions: tuple[int, ...]
-    nodes: dict[str, Node]
+    nodes: dict[str, NumberedRouter]
     cables: tuple[Cable, ...]
     peerings: tuple[Peering, ...]
 
@@ -149,7 +151,7 @@ def lay_out(scenario: Scenario) -> Network:
             collection.append(peering)
 
     nodes = {
-        name: Node(
+        name: NumberedRouter(
             name,
             number,
             router.router_id or IPv4Address(LOOPBACKS[4][number]),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ipaddress import IPv4Address
 
 from orchestrator.plan.filters import Export, Filter, exports, policy_filter
-from orchestrator.plan.network import Address, InterfaceAddress, Network, Node, Peering, Port
+from orchestrator.plan.network import Address, Network, NumberedRouter, Peering, Port
 from orchestrator.scenario.routing import BgpOptions, LinkChoice
 from orchestrator.scenario.state import RouterState, State
 from orchestrator.scenario.steps.command import Command
@@ -13,12 +13,13 @@ from orchestrator.scenario.steps.distance import DistanceChange
 from orchestrator.scenario.steps.originate import Originate
 from orchestrator.scenario.steps.static import Static
 from orchestrator.scenario.values import BGP, Prefix
+from orchestrator.topology.model import InterfaceAddress
 
 EXTERNAL_STUB = "stub0"
 
 
 @dataclass(frozen=True)
-class Interface:
+class LinkEnd:
     near: Port
     far: Port
     instance: str | None
@@ -28,6 +29,9 @@ class Interface:
     @property
     def name(self) -> str:
         return self.near.interface
+
+
+Interface = LinkEnd  # its released name
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,7 @@ class Process:
     distance: int
     distance_will_change: bool
     distance_from_tag: bool
-    interfaces: tuple[Interface, ...]
+    interfaces: tuple[LinkEnd, ...]
     stub: Stub | None
     has_loopback: bool  # an interface joins one process per protocol; the others may get an export
     carries_prefixes: bool  # False where it only ever has the lab's own addresses
@@ -100,7 +104,7 @@ class RouterPlan:
     router_id: IPv4Address
     ip_versions: tuple[int, ...]
     loopbacks: dict[int, Address]
-    interfaces: tuple[Interface, ...]
+    interfaces: tuple[LinkEnd, ...]
     stubs: tuple[Stub, ...]
     processes: tuple[Process, ...]
     bgp: Speaker | None
@@ -139,9 +143,7 @@ class RouterPlan:
 
 def plan_router(network: Network, state: State, name: str) -> RouterPlan:
     node, router = network.nodes[name], state.routers[name]
-    interfaces = tuple(
-        Interface(*c.seen_from(name), c.instance, c.cost, state.carries(c)) for c in node.cables
-    )
+    interfaces = tuple(LinkEnd(*c.seen_from(name), c.instance, c.cost, state.carries(c)) for c in node.cables)
     stubs = tuple(_stubs(network, name, router))
     processes = tuple(_processes(network, router, interfaces, stubs))
     loopback_into = [p.instance for p in processes if p.protocol == "ospf" and not p.has_loopback]
@@ -182,7 +184,7 @@ def _stubs(network: Network, name: str, router: RouterState) -> Iterator[Stub]:
 
 
 def _processes(
-    network: Network, router: RouterState, interfaces: tuple[Interface, ...], stubs: tuple[Stub, ...]
+    network: Network, router: RouterState, interfaces: tuple[LinkEnd, ...], stubs: tuple[Stub, ...]
 ) -> Iterator[Process]:
     protocols_seen: set[str] = set()
     for number, (name, instance) in enumerate(network.scenario.instances.items(), start=1):
@@ -206,7 +208,7 @@ def _distance_will_change(network: Network, router: str, source: str) -> bool:
     return any(isinstance(step, DistanceChange) and step.of == source for step in network.steps_at[router])
 
 
-def _speaker(network: Network, state: State, node: Node) -> Speaker:
+def _speaker(network: Network, state: State, node: NumberedRouter) -> Speaker:
     spec, router = network.scenario.routers[node.name], state.routers[node.name]
     neighbors = (_neighbor(network, state, node, p, v) for p in node.peerings for v in network.ip_versions)
     distances = router.bgp_distance(external=True), router.bgp_distance(external=False)
@@ -216,7 +218,9 @@ def _speaker(network: Network, state: State, node: Node) -> Speaker:
     )
 
 
-def _neighbor(network: Network, state: State, node: Node, peering: Peering, version: int) -> Neighbor:
+def _neighbor(
+    network: Network, state: State, node: NumberedRouter, peering: Peering, version: int
+) -> Neighbor:
     scenario = network.scenario
     peer = next(router for router in peering.routers if router != node.name)
     local_address, address = network.session_addresses(peering, node.name, version)

@@ -1,7 +1,7 @@
 """What the pollers and detectors may know of a network: its wiring, and nothing of its story."""
 
 from orchestrator.history.events import FORMAT, Header, Intent, Wire
-from orchestrator.observe.addressing import Addressing, Scope
+from orchestrator.observe.addressing import Scope
 from orchestrator.plan import adjacencies
 from orchestrator.plan.network import Network
 from orchestrator.scenario.state import State
@@ -9,10 +9,7 @@ from orchestrator.scenario.values import BGP, LAB_ADDRESSES
 
 
 def header_of(network: Network, speed: float) -> Header:
-    wires = []
-    for cable in network.cables:
-        a, b = cable.ends
-        wires.append(Wire(a.router, a.interface, b.router, b.interface, cable.instance, cable.cost))
+    wires = (Wire(*a, *b, c.instance, c.cost) for c in network.cables for a, b in c.segment.pairs())
     prefixes = tuple(map(str, network.scenario.prefixes.values()))
     sources = {name: tuple(map(str, node.loopbacks.values())) for name, node in network.nodes.items()}
     lockstep = network.scenario.lockstep or 0
@@ -21,19 +18,6 @@ def header_of(network: Network, speed: float) -> Header:
 
 def scope_of(network: Network) -> Scope:
     return Scope(map(str, network.scenario.prefixes.values()), map(str, LAB_ADDRESSES.values()))
-
-
-def addressing_of(network: Network) -> Addressing:
-    addressing = Addressing()
-    for node in network.nodes.values():
-        addressing.owners.update({str(address): node.name for address in node.loopbacks.values()})
-        for cable in node.cables:
-            near, far = cable.seen_from(node.name)
-            addressing.far_ends[node.name, near.interface] = far.router
-            for address in (far.link_local, *(address.ip for address in far.addresses.values())):
-                addressing.owners[str(address)] = far.router
-                addressing.ports[node.name, str(address)] = near.interface
-    return addressing
 
 
 def intent_of(network: Network, state: State, unfailed: State) -> Intent:

@@ -10,23 +10,25 @@ from typing import Literal
 
 from orchestrator.backends.kept import kept_under, remember
 from orchestrator.backends.lab import DeployedLab, LabSpec, NodeSpec, backend
-from orchestrator.backends.node_files import write_node_files
+from orchestrator.backends.node_files import write_nodes
 from orchestrator.errors import BadInput, ContactLost, FlaplabError
 from orchestrator.file_names import slug
 from orchestrator.history.events import Finished, Noted, Stopped
 from orchestrator.history.store import HistoryWriter
+from orchestrator.observe.addressing import addressing_of
 from orchestrator.observe.observer import GiveUp, Observer, TrialFailed, for_each
 from orchestrator.observe.recorder import Recorder
 from orchestrator.phrases import listed
 from orchestrator.plan.network import Network, lay_out
 from orchestrator.plan.router import plan_router
 from orchestrator.plan.schedules import Schedule
+from orchestrator.plan.topology import topology_of
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.state import State
-from orchestrator.software.family import LabNode
+from orchestrator.software.family import LabNode, family
 from orchestrator.software.installation import Software
 from orchestrator.trial.capture import start_capture
-from orchestrator.trial.layout import addressing_of, header_of, scope_of
+from orchestrator.trial.layout import header_of, scope_of
 from orchestrator.trial.lockstep.rounds import Lockstep
 from orchestrator.trial.runner import TrialRunner
 
@@ -44,9 +46,8 @@ class Trial:
     keep: bool = False  # leave the lab running, unless the trial is interrupted
     pcap: bool = False
     judged: bool = True  # False ends it after the last step, with no window
-    hold: Callable[[Mapping[str, LabNode], Observer], Awaitable[None]] | None = (
-        None  # awaited before teardown
-    )
+    # Awaited before teardown.
+    hold: Callable[[Mapping[str, LabNode], Observer], Awaitable[None]] | None = None
 
     @property
     def real_time_routers(self) -> list[str]:
@@ -67,12 +68,12 @@ class Interrupted(FlaplabError):
 
 def write_lab(network: Network, state: State, software: dict[str, Software], folder: Path) -> LabSpec:
     """Writes every router's folder, and returns what a backend needs to build the lab."""
-    nodes = tuple(NodeSpec(name, software[name], folder / "routers" / name) for name in network.nodes)
-    for node in nodes:
-        write_node_files(node.folder, plan_router(network, state, node.name), node.software)
-    ends = (cable.ends for cable in network.cables)
-    cables = tuple(((a.router, a.interface), (b.router, b.interface)) for a, b in ends)
-    return LabSpec(folder, nodes, cables, network.ip_versions)
+    plans, nodes = [plan_router(network, state, name) for name in network.nodes], []
+    for plan in plans:
+        own = software[plan.name]
+        files, startup = family(own.family).render(plan, own), family(own.family).startup(plan, own)
+        nodes.append(NodeSpec(plan.name, own, folder / "routers" / plan.name, files, startup))
+    return write_nodes(folder, topology_of(network, plans), nodes)
 
 
 def run_trial(
@@ -128,13 +129,21 @@ async def _run(
         async with (
             backend(trial.backend)(spec) as lab,
             _keeping(trial, spec, lab, recorder),
-            Lockstep(network, recorder.clock, lab.open_socket, outlives=trial.keep) as lockstep,
+            Lockstep(
+                spec.topology,
+                trial.scenario.lockstep or 0,
+                recorder.clock,
+                lab.open_socket,
+                outlives=trial.keep,
+            ) as lockstep,
             asyncio.TaskGroup() as pollers,
         ):
             _note_limits(trial, lab, recorder)
-            observer = Observer(recorder, scope_of(network), addressing_of(network), pollers)
+            observer = Observer(recorder, scope_of(network), addressing_of(spec.topology), pollers)
             nodes = {
-                one.name: LabNode(one.name, one.software, lab[one.name], one.folder) for one in spec.nodes
+                one.name: LabNode(one.name, one.software, lab[one.name], one.folder)
+                for one in spec.nodes
+                if one.name in lab
             }
             await for_each(nodes.values() if trial.pcap else (), start_capture)
             runner = TrialRunner(network, nodes, lab.open_socket, observer, lockstep, progress)

@@ -7,13 +7,16 @@ from contextlib import suppress
 from typing import TypeVar
 
 from orchestrator.backends import node_files
+from orchestrator.backends.lab import NETWORK_SCRIPT, START_SCRIPT
 from orchestrator.errors import ConfigRefused, ContactLost, HostTrouble
 from orchestrator.history.events import DaemonExited
 from orchestrator.observe.observer import GiveUp, Observer, TrialFailed
 from orchestrator.observe.transport import Completed
 from orchestrator.plan.router import RouterPlan
+from orchestrator.plan.topology import node_of
 from orchestrator.software.family import LabNode, family
 from orchestrator.software.installation import NODE_FOLDER
+from orchestrator.topology.changes import additions, removals
 
 T = TypeVar("T")
 
@@ -40,15 +43,13 @@ class RouterControl:
         self._started = self._stopping = False
 
     async def prepare(self) -> None:
-        await self._must(["sh", f"{NODE_FOLDER}/{node_files.NETWORK_SCRIPT}"])
+        await self._must(["sh", f"{NODE_FOLDER}/{NETWORK_SCRIPT}"])
         self._observer.watch_kernel(self.node.name, self.node.transport)
 
     async def start(self) -> None:
         node, observer = self.node, self._observer
         self._stopping = False
-        done = await self._run(
-            ["sh", f"{NODE_FOLDER}/{node_files.START_SCRIPT}", f"{observer.recorder.clock.speed:g}"]
-        )
+        done = await self._run(["sh", f"{NODE_FOLDER}/{START_SCRIPT}", f"{observer.recorder.clock.speed:g}"])
         self._started = done.status != node_files.DAEMON_ENDED
         if done.status == node_files.CONFIG_REFUSED:
             await self._unless_crashed()
@@ -60,7 +61,7 @@ class RouterControl:
 
     async def take_away(self, new: RouterPlan) -> None:
         """The first part of a step: links that go down, addresses that go, a router that stops."""
-        await self._ip(_removals(self.plan, new))
+        await self._ip(removals(node_of(self.plan), node_of(new)))
         if self.plan.up and not new.up:
             self._stopping = True
             await self._observer.forget_daemons(self.node.name)
@@ -78,7 +79,7 @@ class RouterControl:
             await self.start()
 
     async def add(self, new: RouterPlan) -> None:
-        await self._ip(_additions(self.plan, new))
+        await self._ip(additions(node_of(self.plan), node_of(new)))
         self.plan = new
 
     async def command(self, lines: Sequence[str], label: str) -> None:
@@ -127,27 +128,3 @@ class RouterControl:
     async def _must(self, argv: Sequence[str], stdin: str = "") -> None:
         if (done := await self._run(argv, stdin)).status != 0:
             raise HostTrouble(f"{self.node.name}: the kernel refused a change: {done.output.strip()}")
-
-
-def _removals(old: RouterPlan, new: RouterPlan) -> Iterator[str]:
-    for before, after in zip(old.interfaces, new.interfaces, strict=True):
-        if before.up and not after.up:
-            yield f"link set dev {after.name} down"
-    yield from _addresses("delete", old, new)
-
-
-def _additions(old: RouterPlan, new: RouterPlan) -> Iterator[str]:
-    for before, after in zip(old.interfaces, new.interfaces, strict=True):
-        if after.up and not before.up:
-            if 6 in new.ip_versions:  # a link-local address does not outlast its link
-                yield f"address replace {after.near.link_local}/64 dev {after.name}"
-            yield f"link set dev {after.name} up"
-    yield from _addresses("add", new, old)
-
-
-def _addresses(verb: str, having: RouterPlan, lacking: RouterPlan) -> Iterator[str]:
-    for stub, other in zip(having.stubs, lacking.stubs, strict=True):
-        kept = set(other.addresses)
-        yield from (
-            f"address {verb} {address} dev {stub.name}" for address in stub.addresses if address not in kept
-        )

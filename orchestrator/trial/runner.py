@@ -64,7 +64,7 @@ class TrialRunner:
             for name, node in nodes.items()
         }
         timers = reduce(or_, (r.family.timers(r.plan, r.node.software) for r in self._routers.values()))
-        journey, speed = lockstep.longest_journey, self._clock.speed
+        journey, speed = lockstep.longest_journey(over_tcp=bool(network.peerings)), self._clock.speed
         self._full = windows.for_a_verdict(max(timers.window + journey, network.scenario.window), speed)
         self._brief = windows.between_steps(timers.short_window + journey, speed)
         window = self._full.window

@@ -30,12 +30,14 @@ from orchestrator.scenario.values import RoutablePrefix
 from orchestrator.software.family import Running, family, family_names
 from orchestrator.software.timers import ANY_PROTOCOL
 from orchestrator.sweep.run import SavedRun
+from orchestrator.topology.model import Topology
 from orchestrator.trial.lifecycle import first_error
 from orchestrator.watch.survey import Kernel, NoIproute, map_network, read_kernel
 from orchestrator.watch.targets import Targets, load_targets
 
 _TRIAL = f"{TRIALS}/watch"
 _FIRST_READING_SECONDS = 0.2
+_UNKNOWN_COST = 0  # with which no path is called longer than another
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,12 @@ class _Survey:
     running: dict[str, Running]  # of the routers whose daemons can be read
     scope: Scope
     addressing: Addressing
-    wires: tuple[ev.Wire, ...]
+    topology: Topology
+
+    @property
+    def wires(self) -> tuple[ev.Wire, ...]:
+        pairs = {pair for segment in self.topology.segments for pair in segment.pairs()}
+        return tuple(ev.Wire(*a, *b, None, _UNKNOWN_COST) for a, b in sorted(pairs))
 
     @property
     def fib_only(self) -> tuple[str, ...]:
@@ -142,7 +149,7 @@ async def _survey(targets: Targets, wanted: tuple[str, ...]) -> _Survey:
     if not wanted and not 0 < len(seen) <= limits.PREFIXES:
         raise BadInput(f"the routers hold {len(seen)} prefixes; name those to watch with --prefix")
     scope = Scope(wanted or sorted(seen, key=lambda prefix: (":" in prefix, ip_network(prefix))))
-    addressing, wires = map_network(kernels)
+    addressing, topology = map_network(kernels)
     running: dict[str, Running] = {}
 
     async def recognise(name: str) -> None:
@@ -152,7 +159,7 @@ async def _survey(targets: Targets, wanted: tuple[str, ...]) -> _Survey:
                 return
 
     await for_each(kernels, recognise)
-    return _Survey(targets, kernels, running, scope, addressing, wires)
+    return _Survey(targets, kernels, running, scope, addressing, topology)
 
 
 async def _observe(

@@ -3,19 +3,17 @@
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from ipaddress import ip_network
-from itertools import combinations
-from typing import Any
+from ipaddress import ip_interface, ip_network
+from itertools import permutations
+from typing import Any, NamedTuple
 
 from orchestrator.errors import HostTrouble
-from orchestrator.history.events import Wire
 from orchestrator.history.routes import Hop
 from orchestrator.observe.addressing import Addressing
 from orchestrator.observe.transport import Transport
 from orchestrator.scenario.values import Prefix
+from orchestrator.topology.model import Endpoint, Interface, InterfaceAddress, Node, Segment, Topology
 
-Port = tuple[str, str]  # router and interface
-_UNKNOWN_COST = 0  # with which no path is called longer than another
 _QUESTIONS = (("address",), ("neighbour",), ("-4", "route"), ("-6", "route"))
 
 
@@ -32,6 +30,14 @@ class Kernel:
     macs: dict[str, str] = field(default_factory=dict)  # by interface
     neighbours: list[tuple[str, str, str]] = field(default_factory=list)  # interface, address, MAC
     prefixes: set[str] = field(default_factory=set)
+
+    def node(self, name: str) -> Node:
+        own: dict[str, list[InterfaceAddress]] = {interface: [] for interface in self.macs}
+        for interface, address, subnet in self.addresses:
+            own.setdefault(interface, []).append(ip_interface(f"{address}/{subnet.prefixlen}"))
+        return Node(
+            name, tuple(Interface(interface, tuple(addresses)) for interface, addresses in own.items())
+        )
 
     @property
     def sources(self) -> tuple[str, ...]:
@@ -100,60 +106,69 @@ class SurveyedAddressing(Addressing):
         return Hop("" if owner == router else owner, interface)
 
 
-def map_network(kernels: Mapping[str, Kernel]) -> tuple[SurveyedAddressing, tuple[Wire, ...]]:
+class _Gateway(NamedTuple):
+    """An address of `far` that `near` can send to."""
+
+    near: Endpoint
+    far: Endpoint
+    address: str
+    point_to_point: bool  # the link can hold only these two
+    subnet: Prefix | None = None  # which has all the ends of their segment, if they share one
+
+
+def map_network(kernels: Mapping[str, Kernel]) -> tuple[SurveyedAddressing, Topology]:
     """An address that several routers have names none of them, except on a link where it is unique."""
-    holders: dict[str, set[Port]] = {}
+    holders: dict[str, set[Endpoint]] = {}
     for router, kernel in kernels.items():
         for interface, address, _ in kernel.addresses:
-            holders.setdefault(address, set()).add((router, interface))
+            holders.setdefault(address, set()).add(Endpoint(router, interface))
     addressing = SurveyedAddressing(management={name: kernel.management for name, kernel in kernels.items()})
-    for address, ports in holders.items():
-        routers = {router for router, _ in ports}
+    for address, ends in holders.items():
+        routers = {end.node for end in ends}
         # A link-local address means something on one link only, unless it was made from a MAC.
         if len(routers) == 1 and (not ip_network(address).is_link_local or "ff:fe" in address):
             addressing.owners[address] = routers.pop()
-    pairs = set()
-    for near, far, address, point_to_point in _sightings(kernels, holders):
-        addressing.gateways[(*near, address)] = far[0]
-        addressing.ports[near[0], address] = near[1]
+    segments: dict[object, set[Endpoint]] = {}
+    for near, far, address, point_to_point, subnet in _gateways(kernels, holders):
+        addressing.gateways[(*near, address)] = far.node
+        addressing.ports[near.node, address] = near.interface
         if point_to_point:
-            addressing.far_ends[near] = far[0]
-        pairs.add((min(near, far), max(near, far)))
-    for a, b in pairs:
-        for near, far in ((a, b), (b, a)):
-            own = (address for port, address, _ in kernels[far[0]].addresses if port == far[1])
-            for address in (address for address in own if near not in holders[address]):
-                addressing.gateways.setdefault((*near, address), far[0])
-    return addressing, tuple(Wire(*a, *b, None, _UNKNOWN_COST) for a, b in sorted(pairs))
+            addressing.far_ends[near] = far.node
+        if subnet or not any({near, far} <= ends for ends in segments.values()):
+            segments.setdefault(subnet or (near, far), set()).update((near, far))
+    topology = Topology(
+        {name: kernel.node(name) for name, kernel in kernels.items()},
+        tuple(map(Segment, sorted({tuple(sorted(ends)) for ends in segments.values()}))),
+    )
+    for near, far in (pair for pairs in topology.neighbours.values() for pair in pairs):
+        own = (str(address.ip) for address in topology.interfaces[far].addresses)
+        for address in (address for address in own if near not in holders[address]):
+            addressing.gateways.setdefault((*near, address), far.node)
+    return addressing, topology
 
 
-def _sightings(
-    kernels: Mapping[str, Kernel], holders: Mapping[str, set[Port]]
-) -> Iterator[tuple[Port, Port, str, bool]]:
-    """A port, a port next to it, an address of that one, and whether the link can hold only these two."""
-    members: dict[Prefix, list[tuple[Port, str]]] = {}
+def _gateways(kernels: Mapping[str, Kernel], holders: Mapping[str, set[Endpoint]]) -> Iterator[_Gateway]:
+    members: dict[Prefix, list[tuple[Endpoint, str]]] = {}
     for router, kernel in kernels.items():
         for interface, address, subnet in kernel.addresses:
+            near = Endpoint(router, interface)
             if interface == "lo" or subnet.is_link_local:
                 continue
             if subnet.num_addresses > 1 and len(holders[address]) == 1:
-                members.setdefault(subnet, []).append(((router, interface), address))
+                members.setdefault(subnet, []).append((near, address))
             elif (peer := str(subnet[0])) != address and len(holders.get(peer, ())) == 1:
-                yield from (
-                    ((router, interface), far, peer, True) for far in holders[peer] if far[0] != router
-                )
-    for subnet, ports in members.items():
+                yield from (_Gateway(near, far, peer, True) for far in holders[peer] if far.node != router)
+    for subnet, ends in members.items():
         only_two = subnet.num_addresses <= (4 if subnet.version == 4 else 2)
-        for (a, a_address), (b, b_address) in combinations(ports, 2):
-            if a[0] != b[0]:
-                yield a, b, b_address, only_two
-                yield b, a, a_address, only_two
+        for (near, _), (far, address) in permutations(ends, 2):
+            if near.node != far.node:
+                yield _Gateway(near, far, address, only_two, subnet)
     # Unnumbered links share no subnet, and show only in the neighbour table.
-    by_mac: dict[str, list[Port]] = {}
+    by_mac: dict[str, list[Endpoint]] = {}
     for router, kernel in kernels.items():
         for interface, mac in kernel.macs.items():
-            by_mac.setdefault(mac, []).append((router, interface))
+            by_mac.setdefault(mac, []).append(Endpoint(router, interface))
     for router, kernel in kernels.items():
         for interface, address, mac in kernel.neighbours:
-            if len({name for name, _ in by_mac.get(mac, ())}) == 1 and by_mac[mac][0][0] != router:
-                yield (router, interface), by_mac[mac][0], address, False
+            if len({end.node for end in by_mac.get(mac, ())}) == 1 and by_mac[mac][0].node != router:
+                yield _Gateway(Endpoint(router, interface), by_mac[mac][0], address, False)

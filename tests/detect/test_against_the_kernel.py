@@ -16,6 +16,7 @@ from orchestrator.detect.delivery import disagreements
 from orchestrator.detect.forwarding import ForwardingPlane
 from orchestrator.history.store import HistoryWriter
 from orchestrator.images.obtain import obtain
+from orchestrator.observe.addressing import addressing_of
 from orchestrator.observe.iproute import DUMP, parse_dump
 from orchestrator.observe.kernel_routes import entry_in_use
 from orchestrator.observe.observer import Observer
@@ -23,7 +24,7 @@ from orchestrator.observe.recorder import Recorder
 from orchestrator.plan.network import lay_out
 from orchestrator.scenario.load import load_text
 from orchestrator.trial.delivery import Sender
-from orchestrator.trial.layout import addressing_of, header_of, scope_of
+from orchestrator.trial.layout import header_of, scope_of
 from orchestrator.trial.lifecycle import write_lab
 from orchestrator.trial.packet_plan import pairs_to_try
 
@@ -219,7 +220,9 @@ async def kernels(version, folder):
     header = header_of(network, 1)
     with closing(HistoryWriter(folder, header)) as writer, ExitStack() as stack:
         async with backend("namespace")(spec) as lab, asyncio.TaskGroup() as group:
-            observer = Observer(Recorder(header, writer), scope_of(network), addressing_of(network), group)
+            observer = Observer(
+                Recorder(header, writer), scope_of(network), addressing_of(spec.topology), group
+            )
             for router in lab:
                 assert (await lab[router].run(["sh", "/run/lab/network.sh"])).status == 0
                 observer.watch_kernel(router, lab[router])

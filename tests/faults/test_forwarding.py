@@ -92,12 +92,12 @@ expect: {P: {findings: [blackhole], no_route: [S], notes: {conditional-route: [S
 def test_what_the_fibs_do_not_show_leaves_no_verdict(router, line, reason, run_yaml, monkeypatch):
     """FRR has no line for these, so they go into the router's network script."""
 
-    def with_line(plan, software):
-        files = original(plan, software)
-        return files | {"network.sh": files["network.sh"] + f"{line}\n" * (plan.name == router)}
+    def with_line(spec, *more):
+        files = original(spec, *more)
+        return files | {"network.sh": files["network.sh"] + f"{line}\n" * (spec.name == router)}
 
-    original = node_files.node_files
-    monkeypatch.setattr(node_files, "node_files", with_line)
+    original = node_files.scripts
+    monkeypatch.setattr(node_files, "scripts", with_line)
     (result,) = run_yaml(f"""
 prefixes: {{P: {P}}}
 routers: {{S: {{}}, M: {{}}, O: {{config: {{frr: hostname O}}}}}}

@@ -10,13 +10,15 @@ from pathlib import Path
 import yaml
 
 from orchestrator import api
+from orchestrator.observe.addressing import addressing_of
 from orchestrator.plan.network import lay_out
 from orchestrator.plan.router import plan_router
+from orchestrator.plan.topology import topology_of
 from orchestrator.scenario.load import load_scenarios
 from orchestrator.software.family import LabNode
 from orchestrator.software.installation import Software
 from orchestrator.software.quagga import FAMILY
-from orchestrator.trial.layout import addressing_of, scope_of
+from orchestrator.trial.layout import scope_of
 
 HERE = Path(__file__).parent
 RECORDED = {
@@ -54,7 +56,8 @@ def read_router(name, variant, router, answer):
     plan = plan_router(network, network.initial_state, router)
 
     async def read():
-        reader = FAMILY.reader(node, plan, scope_of(network), addressing_of(network))
+        plans = (plan_router(network, network.initial_state, name) for name in network.nodes)
+        reader = FAMILY.reader(node, plan, scope_of(network), addressing_of(topology_of(network, plans)))
         return await reader.rib(), await reader.tables(thorough=True), await reader.adjacencies()
 
     return asyncio.run(read())

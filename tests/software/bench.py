@@ -5,13 +5,15 @@ from contextlib import asynccontextmanager
 
 from orchestrator.backends.lab import backend
 from orchestrator.images.obtain import obtain
+from orchestrator.observe.addressing import addressing_of
 from orchestrator.plan.adjacencies import required
 from orchestrator.plan.network import lay_out
 from orchestrator.plan.router import plan_router
+from orchestrator.plan.topology import topology_of
 from orchestrator.scenario.load import load_text
 from orchestrator.software.family import LabNode, family
 from orchestrator.software.installation import NODE_FOLDER
-from orchestrator.trial.layout import addressing_of, scope_of
+from orchestrator.trial.layout import scope_of
 from orchestrator.trial.lifecycle import write_lab
 
 P, Q = "198.51.100.0/24", "2001:db8:1::/48"
@@ -52,7 +54,10 @@ class Bench:
 
     def reader(self, router):
         network, plan = self._network, plan_router(self._network, self._state, router)
-        return self.family.reader(self.nodes[router], plan, scope_of(network), addressing_of(network))
+        plans = (plan_router(network, network.initial_state, name) for name in network.nodes)
+        return self.family.reader(
+            self.nodes[router], plan, scope_of(network), addressing_of(topology_of(network, plans))
+        )
 
     async def run(self, router, *argv):
         done = await self.nodes[router].transport.run(argv)

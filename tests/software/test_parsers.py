@@ -6,12 +6,14 @@ import json
 import pytest
 
 from orchestrator.history.routes import Path, best_path
+from orchestrator.observe.addressing import addressing_of
 from orchestrator.plan.adjacencies import required
 from orchestrator.plan.router import plan_router
+from orchestrator.plan.topology import topology_of
 from orchestrator.software.bird import parse as bird
 from orchestrator.software.family import LabNode, family
 from orchestrator.software.installation import Software
-from orchestrator.trial.layout import addressing_of, scope_of
+from orchestrator.trial.layout import scope_of
 from tests.software.bench import P, Q, network_for
 from tests.software.record import RECORDED, read_everything
 
@@ -40,7 +42,10 @@ def seen(software, tmp_path):
     answers = json.loads((RECORDED / f"{software.name}.json").read_text())
     network, state = network_for(software.name)
     node, plan = LabNode("B", software, Unconnected(), tmp_path), plan_router(network, state, "B")
-    reader = family(software.family).reader(node, plan, scope_of(network), addressing_of(network))
+    plans = (plan_router(network, network.initial_state, name) for name in network.nodes)
+    reader = family(software.family).reader(
+        node, plan, scope_of(network), addressing_of(topology_of(network, plans))
+    )
     for console in reader.consoles.values():
 
         async def ask(question, daemon=console.name):

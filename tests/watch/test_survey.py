@@ -27,18 +27,18 @@ def kernel(name, neighbours=(), routes=(), **interfaces):
 
 
 def wiring(kernels):
-    addressing, wires = map_network(kernels)
-    return addressing, {(wire.a, wire.a_interface, wire.b, wire.b_interface) for wire in wires}
+    addressing, topology = map_network(kernels)
+    return addressing, [[" ".join(end) for end in segment.ends] for segment in topology.segments]
 
 
 def test_a_hop_on_a_shared_link_goes_by_its_gateway():
-    addressing, wires = wiring(
+    addressing, segments = wiring(
         {
             name: kernel(name, eth0=f"172.20.20.{n}/24", eth1=f"10.0.0.{n}/24")
             for n, name in enumerate("ABC", 1)
         }
     )
-    assert wires == {("A", "eth1", "B", "eth1"), ("A", "eth1", "C", "eth1"), ("B", "eth1", "C", "eth1")}
+    assert segments == [["A eth1", "B eth1", "C eth1"]]
     gateways = ("10.0.0.2", "10.0.0.3", "10.0.0.9", None)
     assert [addressing.hop("A", "eth1", gateway).router for gateway in gateways] == ["B", "C", "", ""]
     assert addressing.hop("A", "eth0", "172.20.20.2").router == ""
@@ -56,14 +56,14 @@ def test_a_link_local_gateway_is_looked_up_on_its_own_link():
 
 
 def test_unnumbered_and_peer_addressed_links():
-    addressing, wires = wiring(
+    addressing, segments = wiring(
         {
             "A": kernel("A", [("eth1", "169.254.0.1", "Beth7")], eth1="", eth2="10.9.0.1/32>10.9.0.3"),
             "B": kernel("B", eth7=""),
             "C": kernel("C", eth1="10.9.0.3/32>10.9.0.1"),
         }
     )
-    assert wires == {("A", "eth1", "B", "eth7"), ("A", "eth2", "C", "eth1")}
+    assert segments == [["A eth1", "B eth7"], ["A eth2", "C eth1"]]
     assert (addressing.hop("A", "eth1", "169.254.0.1").router, addressing.hop("A", "eth2", None).router) == (
         "B",
         "C",
@@ -71,10 +71,10 @@ def test_unnumbered_and_peer_addressed_links():
 
 
 def test_an_address_that_several_routers_have_names_none():
-    addressing, wires = wiring(
+    addressing, segments = wiring(
         {name: kernel(name, docker0="172.17.0.1/16", lo="10.1.1.1/32") for name in "AB"}
     )
-    assert not wires
+    assert not segments
     assert addressing.hop("A", "eth1", "10.1.1.1").router == ""
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import yaml
 
-from orchestrator.backends.lab import LabSpec, NodeSpec
-from orchestrator.backends.node_files import NETWORK_SCRIPT, START_SCRIPT
+from orchestrator.backends import sysctls
+from orchestrator.backends.lab import NETWORK_SCRIPT, START_SCRIPT, LabSpec, NodeSpec
 from orchestrator.errors import BadInput
 from orchestrator.jinja import render_template
 from orchestrator.software.family import family
@@ -62,7 +62,7 @@ def write_topology(
         "user": "0:0",
         "entrypoint": "sh",
         "cmd": f"{NODE_FOLDER}/{BOOT_SCRIPT}",
-        "sysctls": _sysctls(spec),
+        "sysctls": sysctls.by_name({v for node in spec.topology.nodes.values() for v in node.ip_versions}),
     }
     network: dict[str, Any] = {"skip-when-unused": True}
     if management:
@@ -76,8 +76,8 @@ def write_topology(
         node_name(node.name): _node(spec, node, images[node.software], management) for node in spec.nodes
     }
     links = [
-        {"endpoints": [f"{node_name(router)}:{interface}" for router, interface in cable], "mtu": _MTU}
-        for cable in spec.cables
+        {"endpoints": [f"{node_name(router)}:{interface}" for router, interface in veth.ends], "mtu": _MTU}
+        for veth in spec.veths
     ]
     topology = {"defaults": defaults, "nodes": nodes, "links": links}
     text = yaml.safe_dump({"name": name, "mgmt": network, "topology": topology}, sort_keys=False, width=200)
@@ -92,15 +92,3 @@ def _node(spec: LabSpec, node: NodeSpec, image: str, management: Management | No
         "binds": [f"{node.folder.relative_to(spec.folder)}:{NODE_FOLDER}", *node.software.mounts],
         **({"mgmt-ipv4": management.addresses[node.name]} if management else {}),
     }
-
-
-def _sysctls(spec: LabSpec) -> dict[str, int]:
-    """What the network script sets where it may. A container that is not privileged cannot."""
-    per_interface = {"ipv4": {"rp_filter": 0, "accept_local": 1, "send_redirects": 0}}
-    settings = {"net.ipv4.ip_forward": 1, "net.ipv4.igmp_max_memberships": 8192}
-    if 6 in spec.ip_versions:
-        per_interface["ipv6"] = {"forwarding": 1, "accept_dad": 0, "addr_gen_mode": 1, "keep_addr_on_down": 1}
-    for version, values in per_interface.items():
-        for scope in ("all", "default"):
-            settings |= {f"net.{version}.conf.{scope}.{key}": value for key, value in values.items()}
-    return settings | {f"net.ipv{version}.fib_multipath_hash_policy": 1 for version in spec.ip_versions}

@@ -74,7 +74,7 @@ async def _build(keeper: KeeperClient, spec: LabSpec) -> dict[str, LocalTranspor
     commands = "".join(
         f"link add name {a_port} netns /proc/self/fd/{nets[a]} "
         f"type veth peer name {b_port} netns /proc/self/fd/{nets[b]}\n"
-        for (a, a_port), (b, b_port) in spec.cables
+        for (a, a_port), (b, b_port) in (veth.ends for veth in spec.veths)
     )
     wired = await lab[spec.nodes[0].name].run(["ip", "-batch", "-"], commands, with_nets=True)
     if wired.status != 0:

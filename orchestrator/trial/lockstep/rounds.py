@@ -2,15 +2,16 @@
 
 import asyncio
 import socket
-from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
+from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
 from typing import NamedTuple, Self
 
+from orchestrator.backends.lab import OpenSocket
 from orchestrator.clock.protocol_time import Clock
 from orchestrator.clock.speed import LAG_LIMITS_PER_ROUND
 from orchestrator.observe.observer import Observer, for_each
-from orchestrator.plan.network import Network
 from orchestrator.software.family import LabNode
+from orchestrator.topology.model import Topology
 from orchestrator.trial.lockstep.gate import Gate
 
 _TRIPS_OVER_TCP = 3  # an update can wait for the one before it to arrive, and to be acknowledged
@@ -34,18 +35,14 @@ class Lockstep:
     """Does nothing where the scenario has no `lockstep`."""
 
     def __init__(
-        self,
-        network: Network,
-        clock: Clock,
-        open_socket: Callable[[str, int, int, int], Awaitable[socket.socket]],
-        outlives: bool,
+        self, topology: Topology, seconds: int, clock: Clock, open_socket: OpenSocket, outlives: bool
     ) -> None:
         """`outlives` says that the lab goes on afterwards, when nobody would deliver its messages."""
-        self._network = network
+        self._neighbours = topology.neighbours
         self._clock = clock
         self._open_socket = open_socket
         self._outlives = outlives
-        self._seconds = network.scenario.lockstep or 0
+        self._seconds = seconds
         self._gates: dict[str, Gate] = {}
         self._turn = asyncio.Lock()
         self._due = 0.0
@@ -60,16 +57,14 @@ class Lockstep:
             for gate in self._gates.values():
                 gate.close()
 
-    @property
-    def longest_journey(self) -> float:
+    def longest_journey(self, over_tcp: bool) -> float:
         """How long news can be on its way, a link in each round, with no route changing."""
-        trips = _TRIPS_OVER_TCP if self._network.peerings else 1
-        return _LONGEST_ROUND * self._seconds * trips * (len(self._network.nodes) - 1)
+        trips = _TRIPS_OVER_TCP if over_tcp else 1
+        return _LONGEST_ROUND * self._seconds * trips * (len(self._neighbours) - 1)
 
     async def begin(self, nodes: Mapping[str, LabNode], observer: Observer) -> None:
         async def install(node: LabNode) -> None:
-            cables = self._network.nodes[node.name].cables
-            interfaces = [cable.seen_from(node.name)[0].interface for cable in cables]
+            interfaces = [near.interface for near, _ in self._neighbours[node.name]]
             packets = await self._open_socket(node.name, socket.AF_PACKET, socket.SOCK_RAW, 0)
             self._gates[node.name] = Gate(node, interfaces, packets)
             await self._gates[node.name].install()
@@ -113,11 +108,11 @@ class Lockstep:
         held = {router: gate.take_held() for router, gate in self._gates.items()}
         return {
             name: [
-                _Parcel(self._gates[far.router], far.interface, frames)
-                for _, far in (cable.seen_from(name) for cable in node.cables)
-                if (frames := held[far.router].get(far.interface))
+                _Parcel(self._gates[far.node], far.interface, frames)
+                for _, far in neighbours
+                if (frames := held[far.node].pop(far.interface, None))  # on a LAN, one sending reaches all
             ]
-            for name, node in self._network.nodes.items()
+            for name, neighbours in self._neighbours.items()
         }
 
     async def _deliver(self, inboxes: dict[str, list[_Parcel]], observer: Observer) -> None:

@@ -1,5 +1,6 @@
 """Labs on containerlab behave as those in namespaces do."""
 
+import asyncio
 import json
 import shutil
 
@@ -12,6 +13,7 @@ from orchestrator.errors import BadInput
 from orchestrator.images.obtain import identify, obtain
 from orchestrator.scenario.load import load_scenarios
 from orchestrator.sweep.run import RunOptions, run_sweep
+from tests.labs.test_segments import MEMBERS, who_hears_each_segment
 
 pytestmark = [pytest.mark.lab, pytest.mark.xdist_group("docker")]
 
@@ -183,3 +185,8 @@ def test_an_image_that_cannot_serve_is_refused_with_the_reason(foreign_image):
     ):
         with pytest.raises(BadInput, match=reason):
             identify(name)
+
+
+def test_segments_of_any_number_of_ends(tmp_path, traces):
+    assert asyncio.run(who_hears_each_segment("containerlab", tmp_path)) == MEMBERS
+    assert not traces(tmp_path)

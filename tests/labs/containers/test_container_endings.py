@@ -12,6 +12,7 @@ from orchestrator.backends.containerlab.deploy import deploy
 from orchestrator.backends.lab import LabSpec, NodeSpec
 from orchestrator.errors import HostTrouble
 from orchestrator.images.obtain import obtain
+from orchestrator.topology.model import Endpoint, Node, Segment, Topology
 
 pytestmark = [pytest.mark.lab, pytest.mark.xdist_group("docker")]
 
@@ -79,8 +80,10 @@ def test_a_deploy_that_fails_halfway_leaves_nothing(tmp_path, traces):
     for node in nodes:
         node.folder.mkdir()
 
+    link = Segment((Endpoint("A", "eth1"), Endpoint("B", "eth1")))
+
     async def attempt():
-        async with deploy(LabSpec(tmp_path, nodes, ((("A", "eth1"), ("B", "eth1")),))):
+        async with deploy(LabSpec(tmp_path, Topology({n: Node(n) for n in "AB"}, (link,)), nodes)):
             pass
 
     with pytest.raises(HostTrouble, match=r"(?s)containerlab could not deploy.*directory"):

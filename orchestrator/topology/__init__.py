@@ -1,0 +1,1 @@
+"""Nodes, their interfaces and addresses, and the segments between them. Knows no protocol."""
