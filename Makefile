@@ -1,6 +1,6 @@
 BIN := .venv/bin
 
-.PHONY: setup scorecard demo test lint
+.PHONY: setup scorecard demo quick test lint
 
 setup: .venv/installed
 
@@ -21,6 +21,9 @@ SCORED := frr-7.5 frr-8.4 frr-10.3 frr-unstable bird-2 bird-3 $(if $(FLAPLAB_QUA
 scorecard: setup
 	$(BIN)/flaplab reproduce $(SCORED:%=--software %) --format markdown > .venv/scorecard.md
 	mv .venv/scorecard.md docs/scorecard.md
+
+quick: setup
+	$(BIN)/pytest --numprocesses auto --dist worksteal -m 'not lab'
 
 # Labs mostly wait on protocol timers, so more workers than cores pay off.
 test: setup .venv/page-tools

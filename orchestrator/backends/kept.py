@@ -43,7 +43,7 @@ class KeptLab:
 
 def remember(name: str, backend: str, spec: LabSpec, speed: float, handle: Handle) -> KeptLab:
     """The lab gets `name`, or that with a number if another lab has it."""
-    search_paths = {node.name: list(node.software.search_path) for node in spec.nodes}
+    search_paths = {node.name: list(node.software.search_path) for node in spec.own_nodes}
     try:
         _folder().mkdir(parents=True, exist_ok=True)
         with NamedTemporaryFile("w", dir=_folder()) as draft:

@@ -41,6 +41,10 @@ class LabSpec:
     nodes: tuple[NodeSpec, ...]  # with the switch, where the topology needs one
 
     @property
+    def own_nodes(self) -> list[NodeSpec]:
+        return [node for node in self.nodes if node.name != SWITCH]
+
+    @property
     def veths(self) -> tuple[Segment, ...]:
         return with_switch(self.topology).segments
 

@@ -52,16 +52,16 @@ class _Connection:
                 await self.call(lambda: self.transport.global_request("keepalive@openssh.com"))
 
 
-class _Doorbell:
+class _Wakeup:
     """Takes the place of a threading.Event in a channel's buffer, to wake the event loop."""
 
     def __init__(self) -> None:
-        self.rung = asyncio.Event()
+        self.event = asyncio.Event()
         self._loop = asyncio.get_running_loop()
 
     def set(self) -> None:
         with suppress(RuntimeError):  # the loop has ended
-            self._loop.call_soon_threadsafe(self.rung.set)
+            self._loop.call_soon_threadsafe(self.event.set)
 
     def clear(self) -> None: ...
 
@@ -70,14 +70,14 @@ class _Session(Program):
     def __init__(self, connection: _Connection, channel: paramiko.Channel) -> None:
         self._connection = connection
         self._channel = channel
-        self._bell = _Doorbell()
-        channel.in_buffer.set_event(self._bell)  # type: ignore[arg-type]
+        self._wakeup = _Wakeup()
+        channel.in_buffer.set_event(self._wakeup)  # type: ignore[arg-type]
 
     async def receive(self) -> bytes:
         channel = self._channel
         while not (channel.recv_ready() or channel.eof_received or channel.closed):
-            await self._bell.rung.wait()
-            self._bell.rung.clear()
+            await self._wakeup.event.wait()
+            self._wakeup.event.clear()
         try:
             return channel.recv(1 << 18)
         except SSH_ERRORS:

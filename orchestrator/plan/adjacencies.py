@@ -32,9 +32,7 @@ def required(network: Network, state: State) -> set[Adjacency]:
         a, b = peering.routers
         return state.carries(peering.cable) if peering.cable else any(b in one.get(a, ()) for one in islands)
 
-    peerings = (
-        peering for peering in network.peerings if not state.is_shut(peering.routers) and has_a_path(peering)
-    )
+    peerings = (one for one in network.peerings if not state.is_shut(one.routers) and has_a_path(one))
     return set(_ends(network, live, peerings))
 
 

@@ -2,14 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from ipaddress import (
-    IPv4Address,
-    IPv4Network,
-    IPv6Address,
-    IPv6Network,
-    ip_interface,
-    ip_network,
-)
+from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network, ip_interface, ip_network
 
 from orchestrator.prefix_index import PrefixIndex
 from orchestrator.scenario.model import Scenario
@@ -118,7 +111,7 @@ class Network:
         return steps
 
     @cached_property
-    def fed_targets(self) -> frozenset[str]:
+    def export_targets(self) -> frozenset[str]:
         """The instances, and bgp, into which some router ever puts a route."""
         originated = (target for step in self.scenario.steps_of(Originate) for target in step.into)
         return frozenset((*originated, *(entry.into for entry in self.scenario.redistributions())))

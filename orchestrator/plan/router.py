@@ -122,9 +122,7 @@ class RouterPlan:
         return next((process.protocol for process in self.processes if process.instance == source), source)
 
     def exports_into(self, target: str, version: int) -> list[Export]:
-        return [
-            export for export in self.exports if export.target == target and export.filter.version == version
-        ]
+        return [one for one in self.exports if one.target == target and one.filter.version == version]
 
     def raw_lines(self, family: str) -> list[str]:
         return [line for lines in (self.raw_config, *self.raw_commands) for line in lines.get(family, ())]
@@ -199,7 +197,7 @@ def _processes(
                 interfaces=own,
                 stub=next((stub for stub in stubs if stub.instance == name), None),
                 has_loopback=instance.protocol not in protocols_seen,
-                carries_prefixes=name in network.fed_targets,
+                carries_prefixes=name in network.export_targets,
             )
             protocols_seen.add(instance.protocol)
 

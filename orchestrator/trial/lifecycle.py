@@ -129,22 +129,12 @@ async def _run(
         async with (
             backend(trial.backend)(spec) as lab,
             _keeping(trial, spec, lab, recorder),
-            Lockstep(
-                spec.topology,
-                trial.scenario.lockstep or 0,
-                recorder.clock,
-                lab.open_socket,
-                outlives=trial.keep,
-            ) as lockstep,
+            Lockstep(spec.topology, recorder, lab.open_socket, outlives=trial.keep) as lockstep,
             asyncio.TaskGroup() as pollers,
         ):
             _note_limits(trial, lab, recorder)
             observer = Observer(recorder, scope_of(network), addressing_of(spec.topology), pollers)
-            nodes = {
-                one.name: LabNode(one.name, one.software, lab[one.name], one.folder)
-                for one in spec.nodes
-                if one.name in lab
-            }
+            nodes = {n.name: LabNode(n.name, n.software, lab[n.name], n.folder) for n in spec.own_nodes}
             await for_each(nodes.values() if trial.pcap else (), start_capture)
             runner = TrialRunner(network, nodes, lab.open_socket, observer, lockstep, progress)
             await (runner.run if trial.judged else runner.take_steps)(trial.schedule, started)

@@ -10,14 +10,7 @@ from orchestrator.backends.lab import OpenSocket
 from orchestrator.clock import windows
 from orchestrator.clock.speed import cores
 from orchestrator.errors import BadInput, ConfigRefused
-from orchestrator.history.events import (
-    Checkpoint,
-    Intent,
-    Noted,
-    Ready,
-    StepStarted,
-    StepTookEffect,
-)
+from orchestrator.history.events import Checkpoint, Intent, Noted, Ready, StepStarted, StepTookEffect
 from orchestrator.observe.observer import Observer, for_each
 from orchestrator.observe.policy_rules import record_rules
 from orchestrator.plan import adjacencies
@@ -64,9 +57,9 @@ class TrialRunner:
             for name, node in nodes.items()
         }
         timers = reduce(or_, (r.family.timers(r.plan, r.node.software) for r in self._routers.values()))
-        journey, speed = lockstep.longest_journey(over_tcp=bool(network.peerings)), self._clock.speed
-        self._full = windows.for_a_verdict(max(timers.window + journey, network.scenario.window), speed)
-        self._brief = windows.between_steps(timers.short_window + journey, speed)
+        delay, speed = lockstep.longest_delay(over_tcp=bool(network.peerings)), self._clock.speed
+        self._full = windows.for_a_verdict(max(timers.window + delay, network.scenario.window), speed)
+        self._brief = windows.between_steps(timers.short_window + delay, speed)
         window = self._full.window
         self._checks = 0
         self._rules = AdjacencyRules(network, nodes, observer.addressing)

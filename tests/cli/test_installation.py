@@ -39,10 +39,11 @@ def test_a_bundled_scenario_runs(source, tmp_path):
     shutil.rmtree(copy)
 
     environment = {**os.environ, "PYTHONPATH": str(target)}
-    where = "import orchestrator.resources as r; print(r.SCENARIOS)"
+    where = "import flaplab, orchestrator.resources as r; print(r.SCENARIOS)"
     assert call(sys.executable, "-c", where, cwd=tmp_path, env=environment).startswith(str(target))
     command = (target / "bin/flaplab", "run", "over-ride", "--variant", "base", "--json")
     (result,) = json.loads(call(*command, cwd=tmp_path, env=environment))["results"]
     assert [finding["routers"] for finding in result["findings"]] == [["r"]]
     assert any(tmp_path.glob("flaplab-runs/*/report.html"))
-    assert (target / "orchestrator/clock/waits.c").exists()
+    for file in ("orchestrator/clock/waits.c", "orchestrator/images/groups.c", "flaplab/py.typed"):
+        assert (target / file).exists()

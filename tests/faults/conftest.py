@@ -5,6 +5,10 @@ import pytest
 INPUTS = Path(__file__).parent / "inputs"
 
 
+def found(result):
+    return [(finding.kind, finding.routers) for finding in result.findings]
+
+
 @pytest.fixture
 def result_of(run_yaml):
     """The one verdict on a scenario's text, or on an input by its name."""

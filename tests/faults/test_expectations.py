@@ -1,15 +1,14 @@
 """An expectation never silently does nothing, and a race is not taken for dependence on order."""
 
 import json
-from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
 from orchestrator.scenario.load import load_text
 from orchestrator.theory.verdict import check
+from tests.faults.conftest import INPUTS
 
-INPUTS = Path(__file__).parent / "inputs"
 P, Q = "198.51.100.0/24", "203.0.113.0/24"
 
 

@@ -3,7 +3,6 @@
 import json
 import re
 from collections import Counter
-from pathlib import Path
 
 import pytest
 
@@ -12,14 +11,10 @@ from orchestrator.backends.namespace.client import KeeperClient
 from orchestrator.errors import HostTrouble
 from orchestrator.history import events as ev
 from orchestrator.history.store import read_history
+from tests.faults.conftest import INPUTS, found
 
 pytestmark = pytest.mark.lab
-INPUTS = Path(__file__).parent / "inputs"
 P = "198.51.100.0/24"
-
-
-def found(result):
-    return [(finding.kind, finding.routers) for finding in result.findings]
 
 
 @pytest.mark.parametrize(

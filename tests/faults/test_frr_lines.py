@@ -1,15 +1,14 @@
 """Lines reach FRR as typed, and none that it refuses passes in silence."""
 
 import asyncio
-from pathlib import Path
 
 import pytest
 
 from orchestrator.errors import ConfigRefused
 from orchestrator.software.frr.changes import config_changes, portions
+from tests.faults.conftest import INPUTS
 from tests.software.bench import bench
 
-INPUTS = Path(__file__).parent / "inputs"
 REFUSED = [
     (["router ospf", "area 0 stub"], "area 0 stub\n% You can't configure stub to backbone"),
     (["router bgp 7"], "router bgp 7\n.*already running"),

@@ -2,12 +2,10 @@
 
 import pytest
 
+from tests.faults.conftest import found
+
 pytestmark = pytest.mark.lab
 P = "198.51.100.0/24"
-
-
-def found(result):
-    return [(finding.kind, finding.routers) for finding in result.findings]
 
 
 def test_a_passive_interface_is_a_note(result_of):

@@ -2,7 +2,6 @@
 
 import asyncio
 from contextlib import closing
-from pathlib import Path
 
 import pytest
 
@@ -17,10 +16,10 @@ from orchestrator.software.frr import parse as frr
 from orchestrator.software.frr.daemons import Role
 from orchestrator.software.frr.reader import FrrReader
 from orchestrator.software.quagga import parse as quagga
+from tests.faults.conftest import INPUTS
 from tests.software.bench import P, Q, bench, until
 from tests.software.test_parsers import Unconnected
 
-INPUTS = Path(__file__).parent / "inputs"
 OVERLAPPING = ["0.0.0.0/0", "198.0.0.0/8", "198.51.100.0/23", "198.51.100.77/32", "2001:db8::/32"]
 ELSEWHERE = ["198.51.101.255/32", "198.51.102.0/24", "2001:db8::/64"]
 

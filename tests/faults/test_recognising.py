@@ -2,7 +2,6 @@
 
 import asyncio
 from contextlib import asynccontextmanager, closing
-from pathlib import Path
 
 import pytest
 
@@ -14,11 +13,10 @@ from orchestrator.scenario.load import load_text
 from orchestrator.software.family import family
 from orchestrator.software.installation import NODE_FOLDER
 from orchestrator.trial.lifecycle import write_lab
+from tests.faults.conftest import INPUTS
 from tests.software.bench import SPEED, until
 
 pytestmark = pytest.mark.lab
-
-INPUTS = Path(__file__).parent / "inputs"
 
 
 @asynccontextmanager

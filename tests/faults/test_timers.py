@@ -1,15 +1,12 @@
 """The window outlasts each timer that can change a route, and no other number."""
 
-from pathlib import Path
-
 import pytest
 
 from orchestrator.history.events import Checkpoint, StepStarted
 from orchestrator.history.store import read_history
 from orchestrator.software.family import Timers
 from orchestrator.software.timers import timers_of
-
-INPUTS = Path(__file__).parent / "inputs"
+from tests.faults.conftest import INPUTS
 
 
 @pytest.mark.parametrize(

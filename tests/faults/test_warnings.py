@@ -1,7 +1,6 @@
 """A raw line that is accepted and can have no effect gets a warning, and no other line does."""
 
 import json
-from pathlib import Path
 
 import pytest
 
@@ -10,8 +9,8 @@ from orchestrator.plan.router import plan_router
 from orchestrator.scenario.load import load_text
 from orchestrator.software.family import family
 from orchestrator.software.installation import Software
+from tests.faults.conftest import INPUTS
 
-INPUTS = Path(__file__).parent / "inputs"
 VERSIONS = {"frr": "8.4.4", "quagga": "1.2.4", "bird": "2.0.12"}
 
 

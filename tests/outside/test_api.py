@@ -5,9 +5,18 @@ from pathlib import Path
 
 import pytest
 
+import flaplab
 from orchestrator import api
 
 PAIR = "prefixes: {P: 198.51.100.0/24}\nrouters: {A: {config: {frr: [%s]}}, B: {}}\nlinks: [[A, B]]\n"
+
+
+def test_both_names_give_the_same_interface():
+    assert {name: getattr(flaplab, name) for name in flaplab.__all__} == {
+        name: getattr(api, name) for name in api.__all__
+    }
+    done = subprocess.run([sys.executable, "-m", "flaplab", "--help"], capture_output=True, text=True)
+    assert (done.returncode, "reproduce" in done.stdout) == (0, True)
 
 
 @pytest.mark.lab

@@ -7,9 +7,9 @@ from contextlib import asynccontextmanager
 from typing import NamedTuple, Self
 
 from orchestrator.backends.lab import OpenSocket
-from orchestrator.clock.protocol_time import Clock
 from orchestrator.clock.speed import LAG_LIMITS_PER_ROUND
 from orchestrator.observe.observer import Observer, for_each
+from orchestrator.observe.recorder import Recorder
 from orchestrator.software.family import LabNode
 from orchestrator.topology.model import Topology
 from orchestrator.trial.lockstep.gate import Gate
@@ -23,7 +23,7 @@ _USUAL_DELIVERY = 1 / 2  # what it takes beyond this counts as a stall
 _LONGEST_ROUND = _USUAL_DELIVERY + 1 / LAG_LIMITS_PER_ROUND + _LEAST_ANSWER
 
 
-class _Parcel(NamedTuple):
+class _Batch(NamedTuple):
     """What one link carries in one direction and one round."""
 
     gate: Gate
@@ -35,14 +35,14 @@ class Lockstep:
     """Does nothing where the scenario has no `lockstep`."""
 
     def __init__(
-        self, topology: Topology, seconds: int, clock: Clock, open_socket: OpenSocket, outlives: bool
+        self, topology: Topology, recorder: Recorder, open_socket: OpenSocket, outlives: bool
     ) -> None:
         """`outlives` says that the lab goes on afterwards, when nobody would deliver its messages."""
         self._neighbours = topology.neighbours
-        self._clock = clock
+        self._clock = recorder.clock
         self._open_socket = open_socket
         self._outlives = outlives
-        self._seconds = seconds
+        self._seconds = recorder.replay.header.lockstep
         self._gates: dict[str, Gate] = {}
         self._turn = asyncio.Lock()
         self._due = 0.0
@@ -57,8 +57,8 @@ class Lockstep:
             for gate in self._gates.values():
                 gate.close()
 
-    def longest_journey(self, over_tcp: bool) -> float:
-        """How long news can be on its way, a link in each round, with no route changing."""
+    def longest_delay(self, over_tcp: bool) -> float:
+        """How long an update can be on its way, a link in each round, with no route changing."""
         trips = _TRIPS_OVER_TCP if over_tcp else 1
         return _LONGEST_ROUND * self._seconds * trips * (len(self._neighbours) - 1)
 
@@ -88,7 +88,7 @@ class Lockstep:
                 if due == self._due:  # else a step came between
                     began = self._clock.now()
                     await self._await_pause()
-                    await self._deliver(self._take_parcels(), observer)
+                    await self._deliver(self._take_batches(), observer)
                     overrun = self._clock.now() - began - _USUAL_DELIVERY * self._seconds
                     observer.recorder.lag("", overrun / self._clock.speed)
                     # On the beat, so that a daemon's timer ends at the same point of a round in every run.
@@ -103,26 +103,26 @@ class Lockstep:
             if counts == [gate.count_held() for gate in self._gates.values()]:
                 return
 
-    def _take_parcels(self) -> dict[str, list[_Parcel]]:
+    def _take_batches(self) -> dict[str, list[_Batch]]:
         """By receiver, in the order of its interfaces. No answer to one of them can be among them."""
         held = {router: gate.take_held() for router, gate in self._gates.items()}
         return {
             name: [
-                _Parcel(self._gates[far.node], far.interface, frames)
+                _Batch(self._gates[far.node], far.interface, frames)
                 for _, far in neighbours
                 if (frames := held[far.node].pop(far.interface, None))  # on a LAN, one sending reaches all
             ]
             for name, neighbours in self._neighbours.items()
         }
 
-    async def _deliver(self, inboxes: dict[str, list[_Parcel]], observer: Observer) -> None:
+    async def _deliver(self, by_receiver: dict[str, list[_Batch]], observer: Observer) -> None:
         """Each router hears one link after the other, or its daemons would race with each other."""
-        most = max(map(len, inboxes.values()))
+        most = max(map(len, by_receiver.values()))
         for position in range(most):
-            waiting = [name for name, parcels in inboxes.items() if position < len(parcels)]
+            waiting = [name for name, batches in by_receiver.items() if position < len(batches)]
             if position:
                 await self._clock.sleep(min(_PAUSE, _ALL_PAUSES / most) * self._seconds)
                 await observer.refresh(waiting)  # a daemon that answers has had its turn on the CPU
             for name in waiting:
-                gate, interface, frames = inboxes[name][position]
+                gate, interface, frames = by_receiver[name][position]
                 gate.send(interface, frames)

@@ -1,0 +1,5 @@
+"""`python -m flaplab` is the flaplab command."""
+
+from orchestrator.cli.main import main
+
+main()
