@@ -1,7 +1,7 @@
 """What a router family provides. A third party adds one under the entry point `flaplab.families`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import entry_points
@@ -11,6 +11,7 @@ from orchestrator.errors import BadInput, HostTrouble, nearest
 from orchestrator.observe.addressing import Addressing, Scope
 from orchestrator.observe.reader import Reader
 from orchestrator.observe.transport import Transport
+from orchestrator.plan.features import RELEASED, Feature
 from orchestrator.plan.router import RouterPlan
 from orchestrator.software.installation import Software
 
@@ -98,10 +99,15 @@ class Family(ABC):
     # For FAMILY=PATH: the programs to take from an installation. The first must be there, and know --version.
     programs: tuple[str, ...] = ()
     data: tuple[str, ...] = ()  # patterns, below the system's root, of other files that they open
+    why_lacking: Mapping[Feature, str] = {}  # a sentence of its own for a feature that a version lacks
 
-    @abstractmethod
+    def supported_features(self, software: Software) -> Set[Feature]:
+        """All that this version can render. A plan that uses anything else is unsupported."""
+        return RELEASED
+
     def unsupported(self, plan: RouterPlan, software: Software) -> Iterator[str]:
-        """A reason for each thing in the plan that this version cannot express."""
+        """A reason for each limit that the plan exceeds within those features, such as a largest number."""
+        return iter(())
 
     def warnings(self, plan: RouterPlan, software: Software) -> Iterator[str]:
         """A sentence for each raw line that the daemon accepts although it can have no effect."""

@@ -2,18 +2,33 @@
 
 from collections.abc import Iterator
 
+from orchestrator.plan.features import Feature, features_used
+from orchestrator.plan.filters import LARGEST_RIP_TAG
 from orchestrator.plan.router import RouterPlan
 from orchestrator.software.family import family
 from orchestrator.software.installation import Software
 
 
 def reasons_against(plan: RouterPlan, software: Software) -> Iterator[str]:
-    yield from family(software.family).unsupported(plan, software)
+    own = family(software.family)
+    supported = own.supported_features(software)
+    for used in features_used(plan):
+        if not isinstance(used, Feature):
+            yield f"no family supports {used}"
+        elif used not in supported:
+            yield own.why_lacking.get(used, f"{software.name} does not support {used.words}")
+    yield from own.unsupported(plan, software)
     if software.programs is not None:
-        startup = family(software.family).startup(plan, software)
+        startup = own.startup(plan, software)
         needed = {argv[0] for argv in (*(daemon.argv for daemon in startup.daemons), startup.load) if argv}
-        absent = needed.intersection(family(software.family).programs) - software.programs
+        absent = needed.intersection(own.programs) - software.programs
         yield from (f"{software.name} was built without {program}" for program in sorted(absent))
     for what, raw in (("config", plan.raw_config), *(("command", lines) for lines in plan.raw_commands)):
         if raw and software.family not in raw:
             yield f"raw {what} lines are given for {', '.join(raw)} but not for {software.family}"
+
+
+def rip_tag_limit(plan: RouterPlan) -> Iterator[str]:
+    into_rip = (export for export in plan.exports if plan.protocol_of(export.target) == "rip")
+    if any((rule.set.tag or 0) > LARGEST_RIP_TAG for export in into_rip for rule in export.filter.rules):
+        yield f"a RIP tag is at most {LARGEST_RIP_TAG}"

@@ -1,32 +1,39 @@
-"""What BIRD cannot express, or would accept and then ignore."""
+"""What BIRD can express. That leaves out what it would accept and then ignore."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 
-from orchestrator.plan.filters import LARGEST_RIP_TAG
+from orchestrator.plan.features import COMMON
+from orchestrator.plan.features import Feature as F
 from orchestrator.plan.router import RouterPlan, Speaker
 from orchestrator.scenario.values import BGP, CONNECTED
 from orchestrator.software.bird.preference import MOST_WEIGHTS, UNUSABLE, Preferences
+from orchestrator.software.installation import Software
+from orchestrator.software.support import rip_tag_limit
+
+_ISIS = (F.ISIS, F.SEVERAL_ISIS, F.ISIS_DISTANCE, F.ISIS_TAGS, F.MATCH_TAG_INTO_ISIS)
+WHY_LACKING = dict.fromkeys(_ISIS, "BIRD has no IS-IS") | {
+    F.EXPORT_WEIGHT: "BIRD keeps no copy of a redistributed route in BGP, so there is none to give a weight",
+    F.ADVERTISEMENT_INTERVAL: "BIRD has no advertisement interval",
+}
 
 
-def unsupported(plan: RouterPlan, release: tuple[int, ...]) -> Iterator[str]:
-    if release and release < (2,):
+def features(software: Software) -> Set[F]:
+    found = COMMON | {F.SEVERAL_OSPF, F.SEVERAL_OSPFV3, F.SEVERAL_RIP, F.ONE_OSPF_OF_SEVERAL}
+    found |= {F.OSPFV3_DISTANCE, F.RIPNG_DISTANCE, F.OSPF_DISTANCE_STEP, F.BGP_DISTANCE_STEP}
+    found |= {F.DISTANCE_FROM_TAG, F.ADD_TO_TAG, F.MATCH_TAG, F.MATCH_TAG_0, F.OSPFV3_TAGS}
+    return found | {F.ADD_PATH, F.OWN_AS_ORIGIN, F.IPV6_DISCARD}
+
+
+def limits(plan: RouterPlan, software: Software) -> Iterator[str]:
+    if () < software.release < (2,):
         yield "BIRD 1 has another config language; use BIRD 2 or 3"
-    if plan.running("isis"):
-        yield "BIRD has no IS-IS"
-    for export in plan.exports:
-        for rule in export.filter.rules:
-            if plan.protocol_of(export.target) == "rip" and (rule.set.tag or 0) > LARGEST_RIP_TAG:
-                yield f"a RIP tag is at most {LARGEST_RIP_TAG}"
-            if rule.set.weight is not None:
-                yield "BIRD keeps no copy of a redistributed route in BGP, so there is none to give a weight"
+    yield from rip_tag_limit(plan)
     if plan.bgp:
-        yield from _unsupported_bgp(plan, plan.bgp)
+        yield from _bgp_limits(plan, plan.bgp)
 
 
-def _unsupported_bgp(plan: RouterPlan, bgp: Speaker) -> Iterator[str]:
+def _bgp_limits(plan: RouterPlan, bgp: Speaker) -> Iterator[str]:
     internal = {not neighbor.external for neighbor in bgp.neighbors}
-    if bgp.options.advertisement_interval > 1:
-        yield "BIRD has no advertisement interval"
     if len(Preferences(plan).weights) > MOST_WEIGHTS:
         yield f"BIRD's preferences have room for {MOST_WEIGHTS} different weights"
     redistributes = any(export.target == BGP and export.source != CONNECTED for export in plan.exports)

@@ -8,17 +8,14 @@ from orchestrator.errors import ConfigRefused
 from orchestrator.observe.addressing import Addressing, Scope
 from orchestrator.observe.console import Console
 from orchestrator.observe.reader import Reader
-from orchestrator.observe.transport import Transport
 from orchestrator.plan.router import RouterPlan
-from orchestrator.software.bird import parse
-from orchestrator.software.bird.capabilities import unsupported
+from orchestrator.software.bird import capabilities, parse, running
 from orchestrator.software.bird.protocols import SOCKET, sessions
 from orchestrator.software.bird.reader import BirdReader, ask_bird, control_console
 from orchestrator.software.bird.render import render_config
-from orchestrator.software.bird.running import recognise
 from orchestrator.software.bird.switches import with_switches
 from orchestrator.software.bird.warnings import warnings
-from orchestrator.software.family import Daemon, Family, LabNode, Release, Running, Startup, Timers
+from orchestrator.software.family import Daemon, Family, LabNode, Release, Startup, Timers
 from orchestrator.software.installation import NODE_FOLDER, Software
 from orchestrator.software.timers import stock_timers
 
@@ -36,9 +33,10 @@ class Bird(Family):
     default_release = "bird-2"
     container_capabilities = ("NET_ADMIN", "NET_RAW")
     programs = ("bird", "birdc", "birdcl")
-
-    def unsupported(self, plan: RouterPlan, software: Software) -> Iterator[str]:
-        return unsupported(plan, software.release)
+    why_lacking = capabilities.WHY_LACKING
+    supported_features = staticmethod(capabilities.features)
+    unsupported = staticmethod(capabilities.limits)
+    recognise = staticmethod(running.recognise)
 
     def warnings(self, plan: RouterPlan, software: Software) -> Iterator[str]:
         return warnings(plan, render_config(plan, software))
@@ -60,11 +58,6 @@ class Bird(Family):
 
     def reader(self, node: LabNode, plan: RouterPlan, scope: Scope, addressing: Addressing) -> Reader:
         return BirdReader(node, plan, scope, addressing)
-
-    async def recognise(
-        self, router: str, transport: Transport, scope: Scope, addressing: Addressing
-    ) -> Running | None:
-        return await recognise(router, transport, scope, addressing)
 
     async def reconfigure(self, node: LabNode, old: RouterPlan, new: RouterPlan, label: str) -> None:
         config = render_config(new, node.software)

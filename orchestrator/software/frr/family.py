@@ -4,15 +4,13 @@ from collections.abc import Iterator, Sequence
 
 from orchestrator.observe.addressing import Addressing, Scope
 from orchestrator.observe.reader import Reader
-from orchestrator.observe.transport import Transport
 from orchestrator.plan.router import RouterPlan
-from orchestrator.software.family import Daemon, Family, LabNode, Release, Running, Startup, Timers
-from orchestrator.software.frr.capabilities import unsupported
+from orchestrator.software.family import Daemon, Family, LabNode, Release, Startup, Timers
+from orchestrator.software.frr import capabilities, running
 from orchestrator.software.frr.changes import config_changes, portions
 from orchestrator.software.frr.daemons import OPTIONAL_PROGRAMS, SOCKETS, Role, roles
 from orchestrator.software.frr.reader import FrrReader
 from orchestrator.software.frr.render import render_config
-from orchestrator.software.frr.running import recognise
 from orchestrator.software.frr.vtysh import commit_together, load_command, type_changes, type_command
 from orchestrator.software.frr.warnings import warnings
 from orchestrator.software.installation import NODE_FOLDER, Software
@@ -32,9 +30,10 @@ class Frr(Family):
     default_release = "frr-8.4"
     programs = ("zebra", "vtysh", "mgmtd", *OPTIONAL_PROGRAMS)
     data = ("usr/lib/*/libyang1", "usr/share/yang/modules/libyang", "usr/local/share/yang/modules/libyang")
-
-    def unsupported(self, plan: RouterPlan, software: Software) -> Iterator[str]:
-        return unsupported(plan, software.release)
+    why_lacking = capabilities.WHY_LACKING
+    supported_features = staticmethod(capabilities.features)
+    unsupported = staticmethod(capabilities.limits)
+    recognise = staticmethod(running.recognise)
 
     def warnings(self, plan: RouterPlan, software: Software) -> Iterator[str]:
         return warnings(plan, self.name, render_config(plan, software), roles(plan, software.release))
@@ -56,11 +55,6 @@ class Frr(Family):
     def reader(self, node: LabNode, plan: RouterPlan, scope: Scope, addressing: Addressing) -> Reader:
         daemons = roles(plan, node.software.release)
         return FrrReader(node.name, node.transport, daemons, scope, addressing, node.folder)
-
-    async def recognise(
-        self, router: str, transport: Transport, scope: Scope, addressing: Addressing
-    ) -> Running | None:
-        return await recognise(router, transport, scope, addressing)
 
     async def reconfigure(self, node: LabNode, old: RouterPlan, new: RouterPlan, label: str) -> None:
         before = render_config(old, node.software)

@@ -14,7 +14,7 @@ from orchestrator.software.frr.daemons import Role
 from orchestrator.software.frr.vtysh import as_typed
 from orchestrator.software.frr.warnings import warnings
 from orchestrator.software.installation import NODE_FOLDER, Software
-from orchestrator.software.quagga.capabilities import unsupported
+from orchestrator.software.quagga import capabilities
 from orchestrator.software.quagga.changes import daemon_changes
 from orchestrator.software.quagga.daemons import JOIN_STATE_FOLDERS, PROGRAMS, roles
 from orchestrator.software.quagga.reader import QuaggaReader
@@ -30,9 +30,9 @@ _WARNING = b"\x01"
 class Quagga(Family):
     name = "quagga"
     programs = (*PROGRAMS, "vtysh")
-
-    def unsupported(self, plan: RouterPlan, software: Software) -> Iterator[str]:
-        return unsupported(plan, software)
+    why_lacking = capabilities.WHY_LACKING
+    supported_features = staticmethod(capabilities.features)
+    unsupported = staticmethod(capabilities.limits)
 
     def warnings(self, plan: RouterPlan, software: Software) -> Iterator[str]:
         daemons = roles(plan)
