@@ -4,7 +4,7 @@ import fcntl
 import json
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from orchestrator.errors import HostTrouble
@@ -16,22 +16,19 @@ from orchestrator.software.installation import Software
 
 _RECIPE = 1  # raise it when the root file system must be made anew
 _RECORD = "software.json"
+_BINARIES = ("usr/bin/*", "usr/sbin/*", "usr/lib/frr/*", "usr/lib/*/*.so*", "usr/lib/*/f*/*.so*")
 
 
 def cached(family: str, release: Release) -> Software | None:
     """None where the entry is absent, outdated or damaged."""
     entry = cache_folder() / release.name
-    try:
+    with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
         record = json.loads((entry / _RECORD).read_text())
         root = entry / "root"
         intact = all((root / name).lstat().st_size == size for name, size in record["sizes"].items())
-        return (
-            Software(release.name, family, record["version"], root)
-            if intact and record["recipe"] == _RECIPE
-            else None
-        )
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        return None
+        if intact and record["recipe"] == _RECIPE:
+            return Software(release.name, family, record["version"], root)
+    return None
 
 
 def fetch(family: str, release: Release, progress: Progress, again: bool = False) -> Software:
@@ -81,18 +78,6 @@ def _build(release: Release, progress: Progress) -> None:
 
 def _program_sizes(root: Path) -> dict[str, int]:
     """Enough to notice, in a few milliseconds, a program or library that is missing or cut short."""
-    patterns = (
-        "usr/bin/*",
-        "usr/sbin/*",
-        "usr/lib/frr/*",
-        "usr/lib/*/*.so*",
-        "usr/lib/*/f*/*.so*",
-        "etc/passwd",
-    )
-    files = (
-        file
-        for pattern in patterns
-        for file in root.glob(pattern)
-        if file.is_file() and not file.is_symlink()
-    )
+    found = (file for pattern in (*_BINARIES, "etc/passwd") for file in root.glob(pattern))
+    files = (file for file in found if file.is_file() and not file.is_symlink())
     return {str(file.relative_to(root)): file.stat().st_size for file in files}

@@ -45,15 +45,14 @@ def image_software(name: str, family: Family, image: str, progress: Progress | N
     if software.has_fast_clock or not progress:
         return software
     with suppress(HostTrouble):  # real time needs nothing from this host
-        if (lent := _lent_clock(family, facts["clock-folder"], progress)) and "fast-clock" in _probe(
-            image, family, lent
-        ):
-            return replace(software, has_fast_clock=True, mounts=lent)
+        mounts = _clock_mounts(family, facts["clock-folder"], progress)
+        if mounts and "fast-clock" in _probe(image, family, mounts):
+            return replace(software, has_fast_clock=True, mounts=mounts)
     progress(f"{name}: the image cannot load a fast clock, so its labs run in real time")
     return software
 
 
-def _lent_clock(family: Family, place: str, progress: Progress) -> tuple[str, ...]:
+def _clock_mounts(family: Family, place: str, progress: Progress) -> tuple[str, ...]:
     """The clock of the family's default release, as a mount. Any recent glibc can load it."""
     releases = (release for release in family.releases if release.name == family.default_release)
     roots = (fetch(family.name, release, progress).root for release in releases)

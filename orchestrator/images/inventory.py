@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from orchestrator.errors import BadInput, HostTrouble
-from orchestrator.images.cache import cached, fetch, locked
+from orchestrator.images.cache import cached, locked
 from orchestrator.images.debian import Progress
 from orchestrator.images.obtain import IMAGE, find_release, obtain, own_place, setting_for
 from orchestrator.images.own.root import TOOLS
@@ -18,7 +18,7 @@ from orchestrator.software.installation import Software
 
 
 @dataclass(frozen=True)
-class Entry:
+class Listing:
     name: str
     family: str
     version: str  # exact once it is in the cache
@@ -27,36 +27,33 @@ class Entry:
     default: bool = False  # whether the family's bare name stands for it
 
 
-def inventory() -> list[Entry]:
+def inventory() -> list[Listing]:
     entries = [entry for name in family_names() for entry in _named(family(name))]
     newest = {(snapshot.family, snapshot.path): snapshot for snapshot in reversed(snapshots())}
     entries += (
-        Entry(f"{name}={path}", name, snapshot.version, True, "your own, as last copied")
+        Listing(f"{name}={path}", name, snapshot.version, True, "your own, as last copied")
         for (name, path), snapshot in sorted(newest.items())
     )
     if cached("", TOOLS):
-        entries.append(Entry(TOOLS.name, "", "", True, f"Debian {TOOLS.suite}, for your own software"))
+        entries.append(Listing(TOOLS.name, "", "", True, f"Debian {TOOLS.suite}, for your own software"))
     return entries
 
 
-def _named(own: Family) -> Iterator[Entry]:
+def _named(own: Family) -> Iterator[Listing]:
     for release in own.releases:
         copy, default = cached(own.name, release), release.name == own.default_release
         version = copy.version if copy else release.version
-        yield Entry(release.name, own.name, version, bool(copy), f"Debian {release.suite}", default)
+        yield Listing(release.name, own.name, version, bool(copy), f"Debian {release.suite}", default)
     if own.default_release is None:
         setting = setting_for(own.name)
         place = os.environ.get(setting)
         source = f"{setting}={place}" if place else f"{own.name}=PATH, or set {setting}"
-        yield Entry(own.name, own.name, "", False, source)
+        yield Listing(own.name, own.name, "", False, source)
 
 
 def fetch_again(name: str, progress: Progress) -> Software:
     """The copy in the cache stays until the new one is whole. Own software is always up to date."""
-    if own_place(name):
-        return obtain(name, progress)
-    family_name, release = find_release(name)
-    return fetch(family_name, release, lambda text: progress(f"{release.name}: {text}"), again=True)
+    return obtain(name, progress, again=True)
 
 
 def cache_entry(name: str) -> tuple[Path, str]:
@@ -76,10 +73,10 @@ def remove_entry(entry: tuple[Path, str]) -> bool:
         return False
     try:
         with locked(lock, lambda text: None):
-            doomed = folder.with_name(f"{folder.name}.partial")  # so that half of it is never found
-            shutil.rmtree(doomed, ignore_errors=True)
-            folder.rename(doomed)
-            shutil.rmtree(doomed)
+            partial = folder.with_name(f"{folder.name}.partial")  # so that half of it is never found
+            shutil.rmtree(partial, ignore_errors=True)
+            folder.rename(partial)
+            shutil.rmtree(partial)
     except OSError as error:
         raise HostTrouble(f"cannot remove {folder}: {error.strerror}") from None
     return True

@@ -14,11 +14,11 @@ DEFAULT_SOFTWARE = "frr"
 IMAGE = "docker:"
 
 
-def obtain(name: str, progress: Progress = lambda text: None) -> Software:
+def obtain(name: str, progress: Progress = lambda text: None, again: bool = False) -> Software:
     if own := own_place(name):
         return _own(name, *own, progress)
     family_name, release = find_release(name)
-    return fetch(family_name, release, lambda text: progress(f"{release.name}: {text}"))
+    return fetch(family_name, release, lambda text: progress(f"{release.name}: {text}"), again)
 
 
 def identify(name: str) -> Software:

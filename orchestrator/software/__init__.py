@@ -1,1 +1,1 @@
-"""Router families, and obtaining their software."""
+"""Router families: what each can express, and how it is configured, started and read."""

@@ -16,7 +16,3 @@ def as_numbers(text: str) -> tuple[int, ...]:
             raise ContactLost(f"cannot read the AS path '{text[:200]}'")
         numbers.append(int(asn[1] or 0) << 16 | int(asn[2]))
     return tuple(numbers)
-
-
-def is_cut(text: str) -> bool:
-    return text.endswith("...")

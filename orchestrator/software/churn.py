@@ -11,10 +11,10 @@ class Churn:
 
     def __init__(self) -> None:
         self._routes: Mapping[str, object] = {}
-        self._suspects: set[str] = set()
+        self._last_moved: set[str] = set()
 
     def revisions(self, routes: Mapping[str, object], changes: int) -> dict[str, int]:
         before, self._routes = self._routes, routes
         moved = {prefix for prefix in {*before, *routes} if before.get(prefix) != routes.get(prefix)}
-        self._suspects = moved or self._suspects
-        return dict.fromkeys(self._suspects, changes)
+        self._last_moved = moved or self._last_moved
+        return dict.fromkeys(self._last_moved, changes)

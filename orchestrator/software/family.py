@@ -7,7 +7,7 @@ from functools import cache
 from importlib.metadata import entry_points
 from pathlib import Path
 
-from orchestrator.errors import BadInput, HostTrouble, nearest
+from orchestrator.errors import BadInput, ConfigRefused, HostTrouble, nearest
 from orchestrator.observe.addressing import Addressing, Scope
 from orchestrator.observe.reader import Reader
 from orchestrator.observe.transport import Transport
@@ -75,6 +75,9 @@ class LabNode:
     software: Software
     transport: Transport
     folder: Path
+
+    def refusal(self, words: str) -> ConfigRefused:
+        return ConfigRefused(f"{self.name}: {self.software.name} refused a line:\n{words}")
 
 
 Site = LabNode  # its released name

@@ -7,14 +7,10 @@ _STRING_OR_COMMENT = re.compile(r'("[^"\n]*")|#.*|^\s*!.*|(?<!\S)/\*(?s:.*?)\*/'
 _STATEMENT = re.compile(r'(?:"[^"\n]*"|[^;{}\n])+')
 
 
-def without_comments(lines: Iterable[str]) -> str:
-    return _STRING_OR_COMMENT.sub(lambda found: found[1] or "", "\n".join(lines))
-
-
 def statements(lines: Iterable[str]) -> list[str]:
     """With single spaces between their words."""
-    found = (" ".join(text.split()) for text in _STATEMENT.findall(without_comments(lines)))
-    return list(filter(None, found))
+    without_comments = _STRING_OR_COMMENT.sub(lambda found: found[1] or "", "\n".join(lines))
+    return [" ".join(words) for text in _STATEMENT.findall(without_comments) if (words := text.split())]
 
 
 def evaluated(statements: list[str]) -> Iterator[tuple[str, str]]:

@@ -12,7 +12,7 @@ from orchestrator.software.statements import evaluated
 class Kind(Enum):
     PACING = auto()  # holds up any news, even of an added route; counted beyond the stock value
     EXPIRY = auto()  # runs after a loss, a reset or the start
-    SEQUEL = auto()  # can begin when an expiry has ended with no visible change
+    FOLLOW_UP = auto()  # can begin when an expiry has ended with no visible change
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Timer:
 
 
 @dataclass(frozen=True)
-class _Rule:
+class _Line:
     """`seconds` gets the numbers that follow the pattern; of a `partner`, the largest is put in front."""
 
     kind: Kind
@@ -48,56 +48,56 @@ _ON = "( on| yes)?$"
 # The first that matches counts.
 _RULES = (
     # BGP in FRR and Quagga
-    _Rule(Kind.PACING, "advertisement-interval", lambda n: 2 * n[0]),
-    _Rule(Kind.PACING, "update-delay|advertisement-delay|conditional-advertisement timer"),
-    _Rule(Kind.PACING, "route-map delay-timer|default-originate timer|aggregation timer", lambda n: n[0] - 5),
-    _Rule(Kind.PACING, "coalesce-time", lambda n: n[0] / 1000 - 1),
-    _Rule(Kind.EXPIRY, r"timers( bgp| connect| delayopen)?(?= \d)"),
-    _Rule(Kind.SEQUEL, r"maximum-prefix .*restart", lambda n: 60 * n[0]),
+    _Line(Kind.PACING, "advertisement-interval", lambda n: 2 * n[0]),
+    _Line(Kind.PACING, "update-delay|advertisement-delay|conditional-advertisement timer"),
+    _Line(Kind.PACING, "route-map delay-timer|default-originate timer|aggregation timer", lambda n: n[0] - 5),
+    _Line(Kind.PACING, "coalesce-time", lambda n: n[0] / 1000 - 1),
+    _Line(Kind.EXPIRY, r"timers( bgp| connect| delayopen)?(?= \d)"),
+    _Line(Kind.FOLLOW_UP, r"maximum-prefix .*restart", lambda n: 60 * n[0]),
     # In minutes: the half-life, two thresholds, and the longest suppression.
-    _Rule(Kind.SEQUEL, "dampening", lambda n: 60 * (n[3] if len(n) > 3 else 4 * n[0])),
-    _Rule(Kind.SEQUEL, "(restart|stalepath|select-defer|rib-stale)-time|grace-period"),
-    _Rule(Kind.SEQUEL, "stale-time"),
+    _Line(Kind.FOLLOW_UP, "dampening", lambda n: 60 * (n[3] if len(n) > 3 else 4 * n[0])),
+    _Line(Kind.FOLLOW_UP, "(restart|stalepath|select-defer|rib-stale)-time|grace-period"),
+    _Line(Kind.FOLLOW_UP, "stale-time"),
     # The IGPs and BFD in FRR and Quagga
-    _Rule(Kind.PACING, "throttle (spf|lsa)|spf-delay-ietf", lambda n: max(n) / 1000 - 5),
-    _Rule(Kind.PACING, "timers spf", lambda n: max(n) - 5),
-    _Rule(Kind.PACING, "min-arrival|lsa arrival|lsa-pacing .*(gap|interval)", lambda n: max(n) / 1000 - 1),
-    _Rule(Kind.PACING, "retransmit-interval|^retransmit( time)?", lambda n: n[0] - 5),
-    _Rule(Kind.PACING, "(lsp-)?gen-interval", lambda n: n[0] - 30),
-    _Rule(Kind.PACING, "spf-interval|^tick", lambda n: n[0] - 1),
-    _Rule(Kind.EXPIRY, _ISIS_HELLO, prod, (_ISIS_MULTIPLIER, 10)),
-    _Rule(Kind.EXPIRY, _ISIS_MULTIPLIER, prod, (_ISIS_HELLO, 3)),
-    _Rule(Kind.EXPIRY, r"babel \S+-(interval|delay)", lambda n: 4 * n[0] / 1000),
-    _Rule(Kind.EXPIRY, "dead-interval minimal", lambda n: 1),
-    _Rule(Kind.EXPIRY, "hello-interval|(hello|update) interval", lambda n: 4 * n[0]),
-    _Rule(Kind.EXPIRY, "(dead|poll|[cp]snp)-interval|hello-delay|hold-time|holddown|flush_timer"),
-    _Rule(Kind.EXPIRY, "on-startup", lambda n: n[0]),
-    _Rule(Kind.EXPIRY, _BFD_INTERVAL, lambda n: prod(n) / 1000, ("detect-multiplier", 3)),
+    _Line(Kind.PACING, "throttle (spf|lsa)|spf-delay-ietf", lambda n: max(n) / 1000 - 5),
+    _Line(Kind.PACING, "timers spf", lambda n: max(n) - 5),
+    _Line(Kind.PACING, "min-arrival|lsa arrival|lsa-pacing .*(gap|interval)", lambda n: max(n) / 1000 - 1),
+    _Line(Kind.PACING, "retransmit-interval|^retransmit( time)?", lambda n: n[0] - 5),
+    _Line(Kind.PACING, "(lsp-)?gen-interval", lambda n: n[0] - 30),
+    _Line(Kind.PACING, "spf-interval|^tick", lambda n: n[0] - 1),
+    _Line(Kind.EXPIRY, _ISIS_HELLO, prod, (_ISIS_MULTIPLIER, 10)),
+    _Line(Kind.EXPIRY, _ISIS_MULTIPLIER, prod, (_ISIS_HELLO, 3)),
+    _Line(Kind.EXPIRY, r"babel \S+-(interval|delay)", lambda n: 4 * n[0] / 1000),
+    _Line(Kind.EXPIRY, "dead-interval minimal", lambda n: 1),
+    _Line(Kind.EXPIRY, "hello-interval|(hello|update) interval", lambda n: 4 * n[0]),
+    _Line(Kind.EXPIRY, "(dead|poll|[cp]snp)-interval|hello-delay|hold-time|holddown|flush_timer"),
+    _Line(Kind.EXPIRY, "on-startup", lambda n: n[0]),
+    _Line(Kind.EXPIRY, _BFD_INTERVAL, lambda n: prod(n) / 1000, ("detect-multiplier", 3)),
     # BIRD
-    _Rule(Kind.EXPIRY, "^(startup )?hold time|^(connect|start) (retry|delay) time|^error wait time"),
-    _Rule(Kind.SEQUEL, "^(min )?graceful restart (time|wait)"),
-    _Rule(Kind.SEQUEL, "^(min )?long lived stale time"),
-    _Rule(Kind.EXPIRY, "^dead count", prod, ("^hello", 10)),
-    _Rule(Kind.EXPIRY, "^hello", lambda n: 4 * n[0]),
-    _Rule(Kind.EXPIRY, "^(dead|wait|poll)|^configure .*timeout"),
-    _Rule(Kind.PACING, "^update time", lambda n: 2 * (n[0] - 30)),
-    _Rule(Kind.EXPIRY, "^timeout time", sum, ("^garbage time", 120)),
-    _Rule(Kind.EXPIRY, "^garbage time", sum, ("^timeout time", 180)),
-    _Rule(Kind.EXPIRY, "^((min|idle) [rt]x )?interval", prod, ("^multiplier", 5)),
-    _Rule(Kind.PACING, "settle time"),
+    _Line(Kind.EXPIRY, "^(startup )?hold time|^(connect|start) (retry|delay) time|^error wait time"),
+    _Line(Kind.FOLLOW_UP, "^(min )?graceful restart (time|wait)"),
+    _Line(Kind.FOLLOW_UP, "^(min )?long lived stale time"),
+    _Line(Kind.EXPIRY, "^dead count", prod, ("^hello", 10)),
+    _Line(Kind.EXPIRY, "^hello", lambda n: 4 * n[0]),
+    _Line(Kind.EXPIRY, "^(dead|wait|poll)|^configure .*timeout"),
+    _Line(Kind.PACING, "^update time", lambda n: 2 * (n[0] - 30)),
+    _Line(Kind.EXPIRY, "^timeout time", sum, ("^garbage time", 120)),
+    _Line(Kind.EXPIRY, "^garbage time", sum, ("^timeout time", 180)),
+    _Line(Kind.EXPIRY, "^((min|idle) [rt]x )?interval", prod, ("^multiplier", 5)),
+    _Line(Kind.PACING, "settle time"),
 )
 # RIP's update, time-out and garbage timers, in one statement.
 _RIP = (
-    _Rule(Kind.PACING, "timers basic", lambda n: 1.5 * (n[0] - 30)),
-    _Rule(Kind.EXPIRY, "timers basic", lambda n: sum(n[1:])),
+    _Line(Kind.PACING, "timers basic", lambda n: 1.5 * (n[0] - 30)),
+    _Line(Kind.EXPIRY, "timers basic", lambda n: sum(n[1:])),
 )
 _DEFAULTS = (
     _Default(Kind.PACING, r"advertise-map \S+ \S*exist-map", 60, "conditional-advertisement timer"),
-    _Default(Kind.SEQUEL, r"^(bgp|neighbor \S+) dampening$", 3600),
-    _Default(Kind.SEQUEL, r"^(bgp|neighbor \S+) graceful-restart$", 360, "stalepath-time"),
-    _Default(Kind.SEQUEL, r"^(bgp |neighbor \S+ )?graceful-restart$", 120, "restart-time|grace-period"),
-    _Default(Kind.SEQUEL, f"^graceful restart{_ON}", 120, "^graceful restart time"),
-    _Default(Kind.SEQUEL, f"^long lived graceful restart{_ON}", 3600, "^long lived stale time"),
+    _Default(Kind.FOLLOW_UP, r"^(bgp|neighbor \S+) dampening$", 3600),
+    _Default(Kind.FOLLOW_UP, r"^(bgp|neighbor \S+) graceful-restart$", 360, "stalepath-time"),
+    _Default(Kind.FOLLOW_UP, r"^(bgp |neighbor \S+ )?graceful-restart$", 120, "restart-time|grace-period"),
+    _Default(Kind.FOLLOW_UP, f"^graceful restart{_ON}", 120, "^graceful restart time"),
+    _Default(Kind.FOLLOW_UP, f"^long lived graceful restart{_ON}", 3600, "^long lived stale time"),
     _Default(Kind.EXPIRY, "^protocol bgp(?!.* from )|^template bgp", 300, "^error wait time"),
     _Default(Kind.EXPIRY, "^configure .*timeout$", 300),
 )
@@ -139,11 +139,11 @@ def timers_in(statements: list[str]) -> list[Timer]:
     return list(longest.values())
 
 
-def _rules_for(text: str) -> tuple[_Rule, ...]:
+def _rules_for(text: str) -> tuple[_Line, ...]:
     if text.startswith("timers basic"):
         return _RIP
     known = next((rule for rule in _RULES if _numbers_after(rule.pattern, text)), None)
-    return (known or _Rule(Kind.PACING, _TIMING_WORD),)
+    return (known or _Line(Kind.PACING, _TIMING_WORD),)
 
 
 def _numbers_after(pattern: str, text: str) -> list[float]:

@@ -59,15 +59,13 @@ def timers_of(
 
 def _lengthened(stock: Timers, timers: list[Timer]) -> Timers:
     timers = sorted(timers, key=lambda timer: timer.seconds, reverse=True)
-    pacing, expiries, sequels = (
-        [timer for timer in timers if timer.kind is kind] for kind in (Kind.PACING, Kind.EXPIRY, Kind.SEQUEL)
-    )
+    pacing, expiries, follow_ups = ([timer for timer in timers if timer.kind is kind] for kind in Kind)
     delay = sum(timer.seconds for timer in pacing)
     short_window = stock.short_window + delay
     # A withdrawal may have to wait for the announcement's pacing to end, and then for its own.
     window = max(stock.window, short_window + max([delay, *(timer.seconds for timer in expiries)]))
     # Two can run end to end, as the restart time and the long-lived stale time do.
-    causes = sequels[:2] + (pacing + expiries if window > stock.window else [])
-    window += sum(timer.seconds for timer in sequels[:2])
+    causes = follow_ups[:2] + (pacing + expiries if window > stock.window else [])
+    window += sum(timer.seconds for timer in follow_ups[:2])
     reason = max(causes, key=lambda timer: timer.seconds).statement if causes else stock.reason
     return Timers(short_window, window, reason)

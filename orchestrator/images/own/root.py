@@ -62,11 +62,10 @@ def _finish(root: Path, snapshot: Snapshot) -> None:
         shutil.copy(root / "etc/pam.d/frr", pam)
     on_scratch = []
     for folder in state_folders(snapshot.banner):
+        place = root / folder.lstrip("/")
         if any(PurePosixPath(folder).is_relative_to(scratch) for scratch in (*SCRATCH_FOLDERS, "/var/run")):
             on_scratch.append(folder)
-        elif (place := root / folder.lstrip("/")).resolve().is_relative_to(
-            root.resolve()
-        ) and not place.exists():
+        elif place.resolve().is_relative_to(root.resolve()) and not place.exists():
             place.parent.mkdir(parents=True, exist_ok=True)
             place.symlink_to("/run")
     (root / _PROGRAMS).mkdir(parents=True, exist_ok=True)

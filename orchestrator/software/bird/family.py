@@ -11,7 +11,7 @@ from orchestrator.observe.reader import Reader
 from orchestrator.plan.router import RouterPlan
 from orchestrator.software.bird import capabilities, parse, running
 from orchestrator.software.bird.protocols import SOCKET, sessions
-from orchestrator.software.bird.reader import BirdReader, ask_bird, control_console
+from orchestrator.software.bird.reader import LabBirdReader, ask_bird, control_console
 from orchestrator.software.bird.render import render_config
 from orchestrator.software.bird.switches import with_switches
 from orchestrator.software.bird.warnings import warnings
@@ -57,7 +57,7 @@ class Bird(Family):
         return stock_timers(plan, plan.raw_lines(self.name), _TIMERS)
 
     def reader(self, node: LabNode, plan: RouterPlan, scope: Scope, addressing: Addressing) -> Reader:
-        return BirdReader(node, plan, scope, addressing)
+        return LabBirdReader(node, plan, scope, addressing)
 
     async def reconfigure(self, node: LabNode, old: RouterPlan, new: RouterPlan, label: str) -> None:
         config = render_config(new, node.software)
@@ -65,12 +65,12 @@ class Bird(Family):
             return
         with closing(control_console(node.transport)) as console:
             # A new config would undo the commands enable and disable.
-            states = parse.protocol_states(await _must(node, console, "show protocols"))
-            by_steps = {one.name for plan in (old, new) for one in sessions(plan) if one.neighbor.shut}
+            states = parse.protocol_states(await _run_command(node, console, "show protocols"))
+            by_steps = {name for plan in (old, new) for name, one in sessions(plan).items() if one.shut}
             disabled = {name: state == "down" for name, state in states.items() if name not in by_steps}
             (node.folder / _CONFIG).rename(node.folder / f"before-{label}.{_CONFIG}")
             (node.folder / _CONFIG).write_text(with_switches(config, disabled), encoding="utf-8")
-            await _must(node, console, "configure")
+            await _run_command(node, console, "configure")
 
     async def command(self, node: LabNode, lines: Sequence[str]) -> str:
         """Lines are commands as birdc takes them, written out in full."""
@@ -78,11 +78,11 @@ class Bird(Family):
         for command in (command for command in commands if _ENDS_BIRD.fullmatch(command)):
             raise ConfigRefused(f"{node.name}: '{command}' would end BIRD; use the step router_down")
         with closing(control_console(node.transport)) as console:
-            return "".join([await _must(node, console, command) for command in commands])
+            return "".join([await _run_command(node, console, command) for command in commands])
 
 
-async def _must(node: LabNode, console: Console, command: str) -> str:
+async def _run_command(node: LabNode, console: Console, command: str) -> str:
     succeeded, text = await ask_bird(console, command)
     if not succeeded and not (command.startswith("show route") and "Network not" in text):
-        raise ConfigRefused(f"{node.name}: {node.software.name} refused a line:\n{command}\n{text.strip()}")
+        raise node.refusal(f"{command}\n{text.strip()}")
     return text

@@ -21,7 +21,7 @@ _RENAMED_IN_3 = {"type": "source", "bgp_as_path": "bgp_path"}
 
 
 @dataclass
-class Entry:
+class RouteEntry:
     """One route of `show route all`. Attributes go by their names in BIRD 3, such as bgp_path."""
 
     prefix: str
@@ -31,10 +31,6 @@ class Entry:
     preference: int
     hops: list[tuple[str, str | None]] = field(default_factory=list)  # interface and gateway
     attributes: dict[str, str] = field(default_factory=dict)
-
-    @property
-    def as_path(self) -> str:
-        return self.attributes.get("bgp_path", "")
 
     def word(self, name: str) -> str:
         return self.attributes.get(name, "").partition(" ")[0]
@@ -68,9 +64,9 @@ def was_cut_off(data: bytes) -> bool:
     return data[data.rfind(b"\n", 0, -1) + 1 :].startswith(b"8004")
 
 
-def entries(text: str) -> list[Entry]:
+def entries(text: str) -> list[RouteEntry]:
     """The plain IP routes. Those of other kinds, such as ROA, MPLS, VPN, flow and `from`, are left out."""
-    found: list[Entry] = []
+    found: list[RouteEntry] = []
     network, entry = "", None
     for line in text.splitlines():
         if line.startswith("\t"):
@@ -83,14 +79,14 @@ def entries(text: str) -> list[Entry]:
             if _IP_PREFIX.fullmatch(network):
                 if not (preference := _PREFERENCE.match(route[5])):
                     raise _strange(line)
-                entry = Entry(network, route[2], route[3], bool(route[4]), int(preference[1]))
+                entry = RouteEntry(network, route[2], route[3], bool(route[4]), int(preference[1]))
                 found.append(entry)
         else:
             raise _strange(line)
     return found
 
 
-def _add_detail(entry: Entry, line: str) -> None:
+def _add_detail(entry: RouteEntry, line: str) -> None:
     if hop := _HOP.match(line):
         entry.hops.append((hop[2], hop[1]))
     elif (attribute := _ATTRIBUTE.match(line)) and (value := attribute[2].strip()) != "undefined":

@@ -18,8 +18,9 @@ class Preferences:
     def of(self, distance: int, weight: int = 0) -> int:
         return (_CEILING - distance) * self.step + self.weights.index(weight)
 
-    def distance(self, preference: int) -> int:
-        return max(_CEILING - preference // self.step, 0)
+
+def distance_of(preference: int, step: int) -> int:
+    return max(_CEILING - preference // step, 0)
 
 
 def bgp_distance(bgp: Speaker) -> int:

@@ -17,12 +17,6 @@ class Igp:
     process: Process
 
 
-@dataclass(frozen=True)
-class Session:
-    name: str
-    neighbor: Neighbor
-
-
 def igps(plan: RouterPlan) -> list[Igp]:
     return [
         Igp(_symbol(process.protocol, version, process.instance, process.number), version, process)
@@ -31,11 +25,9 @@ def igps(plan: RouterPlan) -> list[Igp]:
     ]
 
 
-def sessions(plan: RouterPlan) -> list[Session]:
-    return [
-        Session(_symbol("bgp", neighbor.version, neighbor.peer, number), neighbor)
-        for number, neighbor in enumerate(plan.bgp.neighbors if plan.bgp else (), start=1)
-    ]
+def sessions(plan: RouterPlan) -> dict[str, Neighbor]:
+    numbered = enumerate(plan.bgp.neighbors if plan.bgp else (), start=1)
+    return {_symbol("bgp", each.version, each.peer, number): each for number, each in numbered}
 
 
 def _symbol(protocol: str, version: int, name: str, number: int) -> str:

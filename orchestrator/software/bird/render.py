@@ -14,11 +14,11 @@ _PREFIXES_PER_LINE = 5
 
 def render_config(plan: RouterPlan, software: Software) -> str:
     return render_template(
-        "bird/bird.conf.j2", router=plan, release=software.release, bird=Words(plan), unusable=UNUSABLE
+        "bird/bird.conf.j2", router=plan, release=software.release, bird=BirdSyntax(plan), unusable=UNUSABLE
     )
 
 
-class Words:
+class BirdSyntax:
     def __init__(self, plan: RouterPlan) -> None:
         self._plan = plan
         self.igps = igps(plan)

@@ -20,7 +20,7 @@ def warnings(plan: RouterPlan, config: str) -> Iterator[str]:
     interfaces = interface_names(plan)
     protocols = [found[1] for text in statements([config] if raw else []) if (found := _PROTOCOL.match(text))]
     own = {found[1] for text in raw if (found := re.match(r"local .*?\bas (\S+)", text))}
-    only_next_door = all(map(str.isdigit, own)) and not any(text.startswith("multihop") for text in raw)
+    only_one_hop = all(map(str.isdigit, own)) and not any(text.startswith("multihop") for text in raw)
     for text in dict.fromkeys(raw):
         for pattern in _interfaces_in(text):
             if not any(fnmatchcase(name, pattern) for name in interfaces):
@@ -29,7 +29,7 @@ def warnings(plan: RouterPlan, config: str) -> Iterator[str]:
             if name not in protocols and not _NOT_IN_THE_CONFIG.fullmatch(name):
                 yield lacks(plan, "protocol", name, text, protocols)
         if found := re.match(r"neighbor (\S+) .*?\bas (\d+)", text):
-            yield from absent_neighbor(plan, found[1], text, only_next_door and found[2] not in own)
+            yield from absent_neighbor(plan, found[1], text, only_one_hop and found[2] not in own)
 
 
 def _interfaces_in(text: str) -> list[str]:

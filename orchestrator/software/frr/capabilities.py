@@ -46,7 +46,7 @@ def limits(plan: RouterPlan, software: Software) -> Iterator[str]:
             yield f"FRR numbers OSPF instances up to {_LARGEST_OSPF_INSTANCE}"
         if process.distance_will_change and (8,) <= release < (8, 3) and 6 in plan.ip_versions:
             yield "FRR before 8.3 does not apply a new OSPFv3 distance to the routes that it has"
-    for export in (export for export in plan.exports if ripng.is_blind(plan, export, release)):
+    for export in (export for export in plan.exports if ripng.ignores_prefixes(plan, export, release)):
         if any(ripng.by_interface(plan, export, rule) is None for rule in export.filter.rules):
             yield "FRR before 9.1 cannot choose by prefix what goes into RIPng"
     yield from rip_tag_limit(plan)

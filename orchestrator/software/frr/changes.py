@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import groupby
 
-Tree = dict[str, "Tree"]
+Blocks = dict[str, "Blocks"]
 
 # Lines that overwrite their earlier form. Removing that one first would pass through the default.
 _SETTING = re.compile(r"distance( bgp)?|set (as-path )?\S+|redistribute (ipv[46] )?\S+( \d+| level-2)?")
@@ -52,8 +52,8 @@ def portions(changes: list[str], old: str) -> Iterator[tuple[bool, list[str]]]:
         yield False, typed
 
 
-def _tree(config: str) -> Tree:
-    root: Tree = {}
+def _tree(config: str) -> Blocks:
+    root: Blocks = {}
     open_blocks = [(-1, root)]
     for line in config.splitlines():
         if (text := line.strip()) and not text.startswith("!") and text not in _BLOCK_ENDS:
@@ -64,7 +64,7 @@ def _tree(config: str) -> Tree:
     return root
 
 
-def _changes(old: Tree, new: Tree, depth: int) -> Iterator[str]:
+def _changes(old: Blocks, new: Blocks, depth: int) -> Iterator[str]:
     indent = " " * depth
     overwritten = {setting[0] for line in new if line not in old and (setting := _SETTING.match(line))}
     for line in reversed(old):

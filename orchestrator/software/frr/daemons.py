@@ -35,6 +35,7 @@ class Role:
     program: str
     table: str = ""  # the instance that it runs, or bgp
     ospf_instance: int = 0
+    socket_folder: str = SOCKETS
 
     @property
     def name(self) -> str:
@@ -46,7 +47,7 @@ class Role:
 
     @property
     def socket(self) -> str:
-        return f"{SOCKETS}/{self.name}.vty"
+        return f"{self.socket_folder}/{self.name}.vty"
 
 
 def ospf_instance(plan: RouterPlan, process: Process) -> int:

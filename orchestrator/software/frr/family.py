@@ -1,6 +1,6 @@
 """FRR as a router family."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from orchestrator.observe.addressing import Addressing, Scope
 from orchestrator.observe.reader import Reader
@@ -34,6 +34,7 @@ class Frr(Family):
     supported_features = staticmethod(capabilities.features)
     unsupported = staticmethod(capabilities.limits)
     recognise = staticmethod(running.recognise)
+    command = staticmethod(type_command)
 
     def warnings(self, plan: RouterPlan, software: Software) -> Iterator[str]:
         return warnings(plan, self.name, render_config(plan, software), roles(plan, software.release))
@@ -62,9 +63,6 @@ class Frr(Family):
             (node.folder / f"{label}.conf").write_text("\n".join(lines) + "\n", encoding="utf-8")
             for together, portion in portions(lines, before):
                 await (commit_together if together else type_changes)(node, portion)
-
-    async def command(self, node: LabNode, lines: Sequence[str]) -> str:
-        return await type_command(node, lines)
 
 
 def _daemon(role: Role) -> Daemon:

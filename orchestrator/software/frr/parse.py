@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from orchestrator.errors import ContactLost
 from orchestrator.history.routes import Hop, Path, Route
 from orchestrator.observe.addressing import Addressing
 from orchestrator.software.as_paths import as_numbers
+from orchestrator.software.ordering import ordered_paths, ordered_routes
 
 Json = dict[str, Any]
 
@@ -32,9 +34,8 @@ def rib_routes(
         protocol: str = _PROTOCOLS.get(entry["protocol"]) or entry["protocol"]
         nexthops = entry.get("nexthops", [])
         active = [nexthop for nexthop in nexthops if nexthop.get("active")]
-        direct = (
-            n for n in active if "interfaceName" in n and not n.get("recursive") and protocol != "connected"
-        )
+        forwarding = () if protocol == "connected" else active
+        direct = (n for n in forwarding if "interfaceName" in n and not n.get("recursive"))
         routes.append(
             Route(
                 source=source(protocol, entry.get("instance", 0)),
@@ -48,7 +49,7 @@ def rib_routes(
                 tag=entry.get("tag", 0),
             )
         )
-    return tuple(sorted(routes, key=lambda route: (route.distance, route.source, route.metric, route.hops)))
+    return ordered_routes(routes)
 
 
 def bgp_paths(answer: Json, addressing: Addressing) -> tuple[Path, ...]:
@@ -56,44 +57,36 @@ def bgp_paths(answer: Json, addressing: Addressing) -> tuple[Path, ...]:
     paths = []
     for entry in answer.get("paths", []):
         best = bool(entry.get("bestpath", {}).get("overall"))
-        peer = entry.get("peer", {})
+        peer, as_path = entry.get("peer", {}), entry.get("aspath", {}).get("string", "")
         local = bool(entry.get("sourced")) or peer.get("peerId") in ("0.0.0.0", "::")
-        paths.append(
-            Path(
-                best=best,
-                local=local,
-                metric=entry.get("metric", entry.get("med")),
-                usable=bool(entry.get("valid")),
-                peer="" if local else addressing.name(peer.get("peerId", "")),
-                exit="" if local else addressing.name(entry["nexthops"][0].get("ip", "")),
-                as_path=as_numbers(entry.get("aspath", {}).get("string", "")),
-                local_pref=entry.get("locPrf", entry.get("localpref")),
-                external="external" in peer.get("type", ""),
-                advertised=best and bool(answer.get("advertisedTo") or entry.get("advertisedTo")),
-            )
-        )
-    return _ordered(paths)
+        path = _bgp_path(entry, best, local, peer.get("peerId", ""), as_path, addressing)
+        advertised = best and bool(answer.get("advertisedTo") or entry.get("advertisedTo"))
+        paths.append(replace(path, external="external" in peer.get("type", ""), advertised=advertised))
+    return ordered_paths(paths)
 
 
 def bgp_table_paths(entries: list[Json], addressing: Addressing) -> tuple[Path, ...]:
     """From the whole table, which is terser, and does not say what is advertised."""
     paths = []
     for entry in entries:
-        local = entry.get("peerId") in ("(unspec)", "0.0.0.0", "::")
-        paths.append(
-            Path(
-                best=bool(entry.get("bestpath")),
-                local=local,
-                metric=entry.get("metric", entry.get("med")),
-                usable=bool(entry.get("valid")),
-                peer="" if local else addressing.name(entry.get("peerId", "")),
-                exit="" if local else addressing.name(entry["nexthops"][0].get("ip", "")),
-                as_path=as_numbers(entry.get("path", "")),
-                local_pref=entry.get("locPrf", entry.get("localpref")),
-                external=not local and entry.get("pathFrom") == "external",
-            )
-        )
-    return _ordered(paths)
+        best, peer = bool(entry.get("bestpath")), entry.get("peerId", "")
+        local = peer in ("(unspec)", "0.0.0.0", "::")
+        paths.append(_bgp_path(entry, best, local, peer, entry.get("path", ""), addressing))
+    return ordered_paths(paths)
+
+
+def _bgp_path(entry: Json, best: bool, local: bool, peer: str, as_path: str, addressing: Addressing) -> Path:
+    return Path(
+        best=best,
+        local=local,
+        metric=entry.get("metric", entry.get("med")),
+        usable=bool(entry.get("valid")),
+        peer="" if local else addressing.name(peer),
+        exit="" if local else addressing.name(entry["nexthops"][0].get("ip", "")),
+        as_path=as_numbers(as_path),
+        local_pref=entry.get("locPrf", entry.get("localpref")),
+        external=not local and entry.get("pathFrom") == "external",
+    )
 
 
 def bgp_revision(answer: Json) -> int | None:
@@ -107,15 +100,9 @@ def bgp_table_version(summary: Json) -> int:
     return sum(family.get("tableVersion", 0) for family in summary.values() if isinstance(family, dict))
 
 
-def _ordered(paths: list[Path]) -> tuple[Path, ...]:
-    return tuple(sorted(paths, key=lambda path: (not path.best, path.peer, path.exit, path.as_path)))
-
-
 def bgp_sessions(summary: Json) -> Iterator[tuple[str, int]]:
-    for address_family in summary.values():
-        for address, peer in (
-            address_family.get("peers", {}).items() if isinstance(address_family, dict) else ()
-        ):
+    for family in (family for family in summary.values() if isinstance(family, dict)):
+        for address, peer in family.get("peers", {}).items():
             if peer.get("state") == "Established":
                 yield address, peer.get("connectionsEstablished", 0)
 

@@ -29,6 +29,7 @@ _NOTHING = re.compile(
     r"\{\s*\}|.*(Network not in table|instance not found|is not (running|enabled)|No BGP process).*"
     r'|\{\s*"warning": ?"Default BGP instance not found"\s*\}| ?OSPF Routing Process not enabled'
 )
+SHOW_RIP = {"ripd": "show ip rip", "ripngd": "show ipv6 ripng"}
 _NEIGHBORS = {
     "ospfd": ("show ip ospf {}neighbor detail", parse.ospf_neighbors),
     "ospf6d": ("show ipv6 ospf6 neighbor", parse.ospf6_neighbors),
@@ -45,7 +46,7 @@ async def ask_vty(console: Console, command: str) -> str:
 
 
 @contextmanager
-def _understanding(daemon: str) -> Iterator[None]:
+def _known_shape(daemon: str) -> Iterator[None]:
     """For JSON of another shape than the parsers know."""
     try:
         yield
@@ -65,11 +66,11 @@ class FrrReader(Reader):
     ) -> None:
         self.consoles = {role.name: vty_console(role.name, transport, role.socket) for role in roles}
         self._router = router
+        self._hop = partial(addressing.hop, router)
         self._roles = roles
         self._scope = scope
         self._addressing = addressing
         self._versions = sorted({6 if ":" in prefix else 4 for prefix in scope.prefixes})
-        self._one_by_one = len(scope.prefixes) <= ONE_BY_ONE
         self._logs = {
             role.name: AdjacencyLog(log_folder / f"{role.name}.log", parse.CAME_UP[role.program])
             for role in roles
@@ -79,20 +80,18 @@ class FrrReader(Reader):
         self._tables = {(role.protocol, role.ospf_instance): role.table for role in roles}
 
     async def rib(self) -> dict[str, tuple[Route, ...]]:
-        def source(protocol: str, instance: int) -> str:
-            return self._tables.get((protocol, instance)) or protocol
-
-        hop = partial(self._addressing.hop, self._router)
-        with _understanding("zebra"):
+        with _known_shape("zebra"):
             entries = await overlapping(self._scope, partial(self._json, "zebra"))
-            rib = {prefix: parse.rib_routes(each, hop, source) for prefix, each in entries.items()}
+            rib = {
+                prefix: parse.rib_routes(each, self._hop, self._source) for prefix, each in entries.items()
+            }
         return {prefix: routes for prefix, routes in rib.items() if routes}
 
     async def tables(self, thorough: bool) -> dict[str, Table]:
         tables: dict[str, Table] = {}
         for role in self._roles:
             if role.program == "bgpd":
-                with _understanding("bgpd"):
+                with _known_shape("bgpd"):
                     tables["bgp"] = await self._bgp()
             elif role.table and thorough:
                 paths = tables.setdefault(role.table, Table({})).paths
@@ -104,25 +103,19 @@ class FrrReader(Reader):
     async def adjacencies(self) -> dict[str, int]:
         return {name: epoch for role in self._roles async for name, epoch in self._adjacencies(role)}
 
-    def _selectors(self) -> list[tuple[int, str]]:
-        if self._one_by_one:
-            return [(6 if ":" in prefix else 4, f"{prefix} ") for prefix in self._scope.prefixes]
-        return [(version, "") for version in self._versions]
+    def _source(self, protocol: str, ospf_instance: int = 0) -> str:
+        return self._tables.get((protocol, ospf_instance)) or protocol
+
+    async def _bgp_sessions(self) -> Iterable[tuple[str, int]]:
+        with _known_shape("bgpd"):
+            return list(parse.bgp_sessions(await self._json("bgpd", "show bgp summary json")))
 
     async def _bgp(self) -> Table:
         table = Table({})
-        for version, selector in self._selectors():
-            answer = await self._json("bgpd", f"show bgp ipv{version} unicast {selector}json")
-            if prefix := selector.strip():
-                table.paths[prefix] = parse.bgp_paths(answer, self._addressing)
-                if (revision := parse.bgp_revision(answer)) is not None:
-                    table.revisions[prefix] = revision
-                continue
-            for prefix, entries in (answer["routes"] if answer else {}).items():
-                if prefix in self._scope.judged:
-                    table.paths[prefix] = parse.bgp_table_paths(entries, self._addressing)
-                    if (revision := parse.bgp_revision({"paths": entries})) is not None:
-                        table.revisions[prefix] = revision
+        async for prefix, paths, answer in self._bgp_answers():
+            table.paths[prefix] = paths
+            if (revision := parse.bgp_revision(answer)) is not None:
+                table.revisions[prefix] = revision
         known = {prefix: paths for prefix, paths in table.paths.items() if paths}
         # Before 8.0, bgpd tells no prefix's own version.
         self._counts_by_table = not table.revisions if known else self._counts_by_table
@@ -131,13 +124,25 @@ class FrrReader(Reader):
             table.revisions.update(self._churn.revisions(known, version))
         return table
 
+    async def _bgp_answers(self) -> AsyncIterator[tuple[str, tuple[Path, ...], parse.Json]]:
+        if len(self._scope.prefixes) <= ONE_BY_ONE:
+            for prefix in self._scope.prefixes:
+                version = 6 if ":" in prefix else 4
+                answer = await self._json("bgpd", f"show bgp ipv{version} unicast {prefix} json")
+                yield prefix, parse.bgp_paths(answer, self._addressing), answer
+            return
+        for version in self._versions:
+            answer = await self._json("bgpd", f"show bgp ipv{version} unicast json")
+            for prefix, entries in (answer["routes"] if answer else {}).items():
+                if prefix in self._scope.judged:
+                    yield prefix, parse.bgp_table_paths(entries, self._addressing), {"paths": entries}
+
     async def _igp_paths(self, role: Role) -> Iterable[tuple[str, Path]]:
         ask = partial(self._text, role.name)
         match role.program:
             case "ospfd":
-                return parse.ospf_own_externals(
-                    await ask(f"show ip ospf {_number(role)}database self-originate")
-                )
+                database = await ask(f"show ip ospf {_number(role)}database self-originate")
+                return parse.ospf_own_externals(database)
             case "ospf6d":
                 return parse.listed_prefixes(await ask("show ipv6 ospf6 redistribute"))
             case "isisd":
@@ -149,36 +154,25 @@ class FrrReader(Reader):
                         break
                 return paths
             case _:
-                command = "show ip rip" if role.program == "ripd" else "show ipv6 ripng"
-                return parse.rip_paths(await ask(command), self._addressing)
+                return parse.rip_paths(await ask(SHOW_RIP[role.program]), self._addressing)
 
     async def _adjacencies(self, role: Role) -> AsyncIterator[tuple[str, int]]:
-        ask = partial(self._text, role.name)
+        ask, version = partial(self._text, role.name), 6 if role.program in ("ospf6d", "ripngd") else 4
         match role.program:
             case "bgpd":
-                with _understanding("bgpd"):
-                    sessions = list(parse.bgp_sessions(await self._json("bgpd", "show bgp summary json")))
-                for address, epoch in sessions:
+                for address, epoch in await self._bgp_sessions():
                     yield bgp_adjacency(address), epoch
             case "ospfd" | "ospf6d" | "isisd":
                 command, listed = _NEIGHBORS[role.program]
                 neighbors = list(listed(await ask(command.format(_number(role)))))
                 formed = self._logs[role.name].counts() if self._logs else Counter()
                 for interface, changes in neighbors:
-                    name = igp_adjacency(role.protocol, 6 if role.program == "ospf6d" else 4, interface)
                     # The daemon's own counter serves where there is no log.
-                    yield name, formed[interface,] << 32 | changes
+                    yield igp_adjacency(role.protocol, version, interface), formed[interface,] << 32 | changes
             case "ripd" | "ripngd":
-                version, command = (
-                    (4, "show ip rip status") if role.program == "ripd" else (6, "show ipv6 ripng status")
-                )
-                for address in parse.rip_peers(await ask(command)):
-                    yield (
-                        igp_adjacency(
-                            "rip", version, self._addressing.interface_toward(self._router, address)
-                        ),
-                        0,
-                    )
+                for address in parse.rip_peers(await ask(f"{SHOW_RIP[role.program]} status")):
+                    interface = self._addressing.interface_toward(self._router, address)
+                    yield igp_adjacency("rip", version, interface), 0
             case _:
                 await ask("")
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from ipaddress import collapse_addresses
 from itertools import groupby
+from operator import attrgetter
 from zlib import crc32
 
 from orchestrator.jinja import render_template
@@ -20,7 +21,7 @@ _READABLE_PREFIX_LIST = 20
 def render_config(plan: RouterPlan, software: Software) -> str:
     rules = partial(_rules_of, plan, release=software.release)
     return render_template(
-        "frr/frr.conf.j2", router=plan, release=software.release, frr=Words(plan), rules_of=rules
+        "frr/frr.conf.j2", router=plan, release=software.release, frr=FrrSyntax(plan), rules_of=rules
     )
 
 
@@ -34,7 +35,7 @@ def _rules_of(plan: RouterPlan, filter: Filter, release: tuple[int, ...]) -> Ite
         yield rule, interface
 
 
-class Words:
+class FrrSyntax:
     def __init__(self, plan: RouterPlan) -> None:
         self._plan = plan
 
@@ -64,9 +65,8 @@ class Words:
         """
         for export in self._plan.exports:
             if export.filter.name == filter_name and self._plan.protocol_of(export.target) == "rip":
-                if export.source == "connected" and any(
-                    s.instance == export.target for s in self._plan.stubs
-                ):
+                has_internal = any(stub.instance == export.target for stub in self._plan.stubs)
+                if export.source == "connected" and has_internal:
                     return None
                 metrics = {rule.set.metric for rule in export.filter.rules if not rule.deny}
                 return metrics.pop() if len(metrics) == 1 else None
@@ -82,8 +82,7 @@ class Words:
             yield from (f"{p} le {p.max_prefixlen}" if match.or_longer else str(p) for p in match.prefixes)
             return
         # FRR loads a long prefix list in quadratic time, so runs of prefixes become ranges.
-        for length, alike in groupby(
-            sorted(match.prefixes, key=lambda p: p.prefixlen), lambda p: p.prefixlen
-        ):
+        length_of = attrgetter("prefixlen")
+        for length, alike in groupby(sorted(match.prefixes, key=length_of), length_of):
             for block in collapse_addresses(list(alike)):  # type: ignore[type-var]
                 yield str(block) if block.prefixlen == length else f"{block} ge {length} le {length}"

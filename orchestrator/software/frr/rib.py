@@ -26,10 +26,10 @@ async def overlapping(scope: Scope, ask: Callable[[str], Awaitable[Json]]) -> di
             await show(prefix, "")
             continue
         await show(prefix, f"{prefix} longer-prefixes ")
-        # No command lists the covering routes. The best match for an address next door is one of them,
+        # No command lists the covering routes. The best match for an address in its sibling is one of them,
         # or else is more specific than any, and the search goes on from one level up.
         block = prefix
-        while step := _next_door(block):
+        while step := _sibling_address(block):
             address, parent = step
             match = next(iter(await show(prefix, f"{address} ")), None)
             if match is None:
@@ -47,7 +47,7 @@ async def overlapping(scope: Scope, ask: Callable[[str], Awaitable[Json]]) -> di
 
 
 @cache
-def _next_door(prefix: str) -> tuple[str, str] | None:
+def _sibling_address(prefix: str) -> tuple[str, str] | None:
     """An address in the other half of the prefix's parent, and that parent."""
     network = ip_network(prefix)
     if network.prefixlen == 0:

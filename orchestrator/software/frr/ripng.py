@@ -14,7 +14,7 @@ from orchestrator.scenario.values import CONNECTED
 NO_INTERFACE = "none"
 
 
-def is_blind(plan: RouterPlan, export: Export, release: tuple[int, ...]) -> bool:
+def ignores_prefixes(plan: RouterPlan, export: Export, release: tuple[int, ...]) -> bool:
     return release < (9, 1) and export.filter.version == 6 and plan.protocol_of(export.target) == "rip"
 
 
@@ -40,7 +40,7 @@ def rules_of(plan: RouterPlan, filter: Filter, release: tuple[int, ...]) -> Iter
                 own = ["lo", process.stub.name] if process.stub else ["lo"]
                 yield from ((Rule(number), name) for number, name in enumerate(own, start=1))
     for rule in filter.rules:
-        if not export or not is_blind(plan, export, release):
+        if not export or not ignores_prefixes(plan, export, release):
             yield rule, ""
         elif not rule.match.or_longer:  # so the lab's own addresses, which are not judged, get through
             interface = by_interface(plan, export, rule) or ""

@@ -8,7 +8,7 @@ from orchestrator.observe.addressing import Addressing, Scope
 from orchestrator.observe.transport import Transport
 from orchestrator.software.family import Running
 from orchestrator.software.frr.daemons import SOCKETS, Role
-from orchestrator.software.frr.reader import FrrReader, ask_vty, vty_console
+from orchestrator.software.frr.reader import SHOW_RIP, FrrReader, ask_vty, vty_console
 from orchestrator.software.timers import timers_of
 
 # By daemon: the name that its routes go by.
@@ -32,14 +32,12 @@ async def recognise(
             roles.append(role)
             lines += config.splitlines()
         if config and role.table == "rip":
-            command = "show ip rip status" if program == "ripd" else "show ipv6 ripng status"
-            status = await _ask(transport, role, command)
+            status = await _ask(transport, role, f"{SHOW_RIP[program]} status")
             lines += [f"timers basic {' '.join(timers)}" for timers in _RIP_TIMERS.findall(status)]
     # From FRR 10 on, RIP's config is mgmtd's and is not shown here, so a running ripd counts as in use.
     rip = {"rip"} if any(role.table == "rip" for role in roles) else set()
-    return Running(
-        "frr", version[1], FrrReader(router, transport, roles, scope, addressing), timers_of(rip, lines)
-    )
+    reader = FrrReader(router, transport, roles, scope, addressing)
+    return Running("frr", version[1], reader, timers_of(rip, lines))
 
 
 async def _ask(transport: Transport, role: Role, command: str) -> str:

@@ -47,11 +47,8 @@ def as_typed(lines: Iterable[str]) -> Iterator[str]:
         elif not configuring:
             yield _CONFIGURE
             configuring = True
-        if (
-            word != "end"
-            and not word.startswith(("!", "#"))
-            and not (len(word) > 3 and "configure".startswith(word))
-        ):
+        enters_config_mode = len(word) > 3 and "configure".startswith(word)
+        if word != "end" and not word.startswith(("!", "#")) and not enters_config_mode:
             yield line
 
 
@@ -127,5 +124,4 @@ def _is_refusal(line: str, words: str) -> bool:
 
 def _refused(node: LabNode, line: str, said: list[tuple[str, str]]) -> ConfigRefused:
     words = [text for answered, text in said if answered in (line, "") and text.strip()]
-    quoted = "\n".join(filter(None, [line, *words]))
-    return ConfigRefused(f"{node.name}: {node.software.name} refused a line:\n{quoted}")
+    return node.refusal("\n".join(filter(None, [line, *words])))

@@ -61,7 +61,7 @@ def warnings(plan: RouterPlan, family: str, config: str, daemons: list[Role]) ->
     """`config` is what flaplab renders at the start. A later step may define what a line uses."""
     raw = _plain(plan.raw_lines(family))
     if not raw:
-        return iter(())
+        return
     whole = _plain(config.splitlines()) + raw
     found = [
         *_interfaces(plan, raw),
@@ -69,7 +69,7 @@ def warnings(plan: RouterPlan, family: str, config: str, daemons: list[Role]) ->
         *_not_running(plan, raw, whole, {role.program for role in daemons}),
         *_neighbors(plan, raw, whole),
     ]
-    return iter(dict.fromkeys(found))
+    yield from dict.fromkeys(found)
 
 
 def _plain(lines: list[str]) -> list[str]:
@@ -116,8 +116,8 @@ def _not_running(plan: RouterPlan, raw: list[str], whole: list[str], programs: s
 def _neighbors(plan: RouterPlan, raw: list[str], whole: list[str]) -> Iterator[str]:
     own = {found[1] for line in whole if (found := re.match(r"router bgp (\S+)", line))}
     added = [found[1] for line in raw if (found := re.match(r"ip(?:v6)? address (?:\S+ peer )?(\S+)", line))]
-    only_next_door = not any(map(_REACHES_FURTHER.search, raw)) and all(map(str.isdigit, own))
+    only_one_hop = not any(map(_REACHES_FURTHER.search, raw)) and all(map(str.isdigit, own))
     for line in raw:
         if found := re.fullmatch(r"neighbor (\S+) remote-as (\S+)", line):
             external = found[2] == "external" or (found[2].isdigit() and found[2] not in own)
-            yield from absent_neighbor(plan, found[1], line, external and only_next_door, added)
+            yield from absent_neighbor(plan, found[1], line, external and only_one_hop, added)

@@ -1,7 +1,5 @@
 """Which Quagga daemons a router needs."""
 
-from dataclasses import dataclass
-
 from orchestrator.plan.router import RouterPlan
 from orchestrator.software.frr import daemons
 
@@ -10,12 +8,6 @@ PROGRAMS = ("zebra", "bgpd", "ospfd", "ospf6d", "ripd", "ripngd", "isisd")
 JOIN_STATE_FOLDERS = "[ -L /run/quagga ] || { rm -rf /run/quagga; ln -s . /run/quagga; }"
 
 
-@dataclass(frozen=True)
-class Role(daemons.Role):
-    @property
-    def socket(self) -> str:
-        return f"/run/{self.program}.vty"
-
-
 def roles(plan: RouterPlan) -> list[daemons.Role]:
-    return [Role(r.program, r.table) for r in daemons.roles(plan, (), "quagga") if r.program in PROGRAMS]
+    needed = (role for role in daemons.roles(plan, (), "quagga") if role.program in PROGRAMS)
+    return [daemons.Role(role.program, role.table, socket_folder="/run") for role in needed]

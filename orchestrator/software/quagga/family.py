@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 
-from orchestrator.errors import ConfigRefused
 from orchestrator.jinja import render_template
 from orchestrator.observe.addressing import Addressing, Scope
 from orchestrator.observe.reader import Reader
@@ -68,7 +67,7 @@ class Quagga(Family):
     async def command(self, node: LabNode, lines: Sequence[str]) -> str:
         done = await node.transport.run(["sh", "-c", _vtysh_script(lines)])
         if done.status != 0:
-            raise _refusal(node, done.output)
+            raise node.refusal(done.output.strip())
         return done.output
 
 
@@ -94,8 +93,4 @@ async def _configure(node: LabNode, role: Role, batches: list[list[str]]) -> Non
             for line, (text, status) in zip(batch, answers, strict=True):
                 # A warning with no words means that there was nothing to do.
                 if status != b"\0" and (text or status != _WARNING):
-                    raise _refusal(node, f"{line.strip()}\n{text.decode(errors='replace')}")
-
-
-def _refusal(node: LabNode, words: str) -> ConfigRefused:
-    return ConfigRefused(f"{node.name}: {node.software.name} refused a line:\n{words.strip()}")
+                    raise node.refusal(f"{line.strip()}\n{text.decode(errors='replace')}".strip())

@@ -7,6 +7,7 @@ from orchestrator.errors import ContactLost
 from orchestrator.history.routes import Hop, Path, Route
 from orchestrator.observe.addressing import Addressing
 from orchestrator.software.as_paths import as_numbers
+from orchestrator.software.ordering import ordered_paths, ordered_routes
 
 _CODES = {"C": "connected", "S": "static", "R": "rip", "O": "ospf", "I": "isis", "B": "bgp", "K": "kernel"}
 # An entry's first line, and a further line for each next hop after the first.
@@ -45,10 +46,7 @@ def rib_routes(
                 recursive="(recursive)" in rest,
             )
         )
-    return {
-        prefix: tuple(sorted(routes, key=lambda r: (r.distance, r.source, r.metric, r.hops)))
-        for prefix, routes in rib.items()
-    }
+    return {prefix: ordered_routes(routes) for prefix, routes in rib.items()}
 
 
 def bgp_paths(detail: str, addressing: Addressing) -> tuple[Path, ...]:
@@ -76,7 +74,7 @@ def bgp_paths(detail: str, addressing: Addressing) -> tuple[Path, ...]:
                 advertised="best" in facts and "Advertised to" in detail,
             )
         )
-    return tuple(sorted(paths, key=lambda path: (not path.best, path.peer, path.exit, path.as_path)))
+    return ordered_paths(paths)
 
 
 def bgp_sessions(neighbors: str) -> Iterator[tuple[str, int]]:

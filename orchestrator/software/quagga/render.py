@@ -7,7 +7,7 @@ from orchestrator.plan.filters import Export, Filter, Rule
 from orchestrator.plan.router import RouterPlan
 from orchestrator.scenario.values import CONNECTED, Prefix
 from orchestrator.software.frr.daemons import Role
-from orchestrator.software.frr.render import Words
+from orchestrator.software.frr.render import FrrSyntax
 
 _TEMPLATES = {"zebra": "zebra", "bgpd": "bgp", "isisd": "isis"}
 _VERSIONS = {"ospfd": (4,), "ripd": (4,), "ospf6d": (6,), "ripngd": (6,)}
@@ -28,7 +28,7 @@ def render_config(plan: RouterPlan, role: Role) -> str:
         exports=exports,
         filters=list(_filters(plan, role, exports)),
         own_routes=list(_ripng_routes(plan, role)),
-        words=Words(plan),
+        words=FrrSyntax(plan),
     )
 
 
