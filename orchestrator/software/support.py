@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from orchestrator.plan.features import Feature, features_used
+from orchestrator.plan.features import RELEASED, Feature, features_used
 from orchestrator.plan.filters import LARGEST_RIP_TAG
 from orchestrator.plan.router import RouterPlan
 from orchestrator.software.family import family
@@ -12,11 +12,14 @@ from orchestrator.software.installation import Software
 def reasons_against(plan: RouterPlan, software: Software) -> Iterator[str]:
     own = family(software.family)
     supported = own.supported_features(software)
-    for used in features_used(plan):
-        if not isinstance(used, Feature):
-            yield f"no family supports {used}"
-        elif used not in supported:
+    lacking = [used for used in features_used(plan) if used not in supported]
+    for used in lacking:
+        if isinstance(used, Feature):
             yield own.why_lacking.get(used, f"{software.name} does not support {used.words}")
+        else:
+            yield f"no family supports {used}"
+    if not RELEASED.issuperset(lacking):
+        return  # the family's code may be older than these, and fail on such a plan
     yield from own.unsupported(plan, software)
     if software.programs is not None:
         startup = own.startup(plan, software)

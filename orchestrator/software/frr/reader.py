@@ -81,10 +81,8 @@ class FrrReader(Reader):
 
     async def rib(self) -> dict[str, tuple[Route, ...]]:
         with _known_shape("zebra"):
-            entries = await overlapping(self._scope, partial(self._json, "zebra"))
-            rib = {
-                prefix: parse.rib_routes(each, self._hop, self._source) for prefix, each in entries.items()
-            }
+            found = await overlapping(self._scope, partial(self._json, "zebra"))
+            rib = {prefix: parse.rib_routes(each, self._hop, self._source) for prefix, each in found.items()}
         return {prefix: routes for prefix, routes in rib.items() if routes}
 
     async def tables(self, thorough: bool) -> dict[str, Table]:
