@@ -25,15 +25,16 @@ variants:
 
 
 @pytest.mark.lab
-def test_the_example_family_is_installed_fetched_run_and_removed(flaplab, tmp_path):
-    install = [
-        "install",
-        "--quiet",
-        "--no-deps",
-        "--target",
-        tmp_path / "site",
-        ROOT / "examples/flaplab-linux",
-    ]
+@pytest.mark.parametrize(
+    ("plugin", "no_ospf"),
+    [
+        ("examples/flaplab-linux", "linux-6 does not support OSPF"),
+        ("tests/outside/released-plugin", "plain Linux speaks no routing protocol"),
+    ],
+    ids=["example", "released"],
+)
+def test_a_plugin_is_installed_fetched_run_and_removed(plugin, no_ospf, flaplab, tmp_path):
+    install = ["install", "--quiet", "--no-deps", "--target", tmp_path / "site", ROOT / plugin]
     subprocess.run([sys.executable, "-m", "pip", *install], check=True)
     path = os.pathsep.join(map(str, (ROOT, tmp_path / "site")))
     env = {"PYTHONPATH": path, "FLAPLAB_CACHE": str(tmp_path / "cache")}
@@ -48,10 +49,7 @@ def test_the_example_family_is_installed_fetched_run_and_removed(flaplab, tmp_pa
     done = flaplab("run", "s.yaml", "--software", "linux", "--json", env=env)
     loop, ospf = json.loads(done.stdout)["results"]
     assert (loop["status"], loop["findings"][0]["confirmed"]) == ("pass", True), done.stderr
-    assert (ospf["status"], ospf["reason"]) == (
-        "unsupported",
-        "plain Linux speaks no routing protocol (at A and B)",
-    )
+    assert (ospf["status"], ospf["reason"]) == ("unsupported", f"{no_ospf} (at A and B)")
     assert flaplab("software", "remove", "linux-6", env=env).stdout == "Removed linux-6.\n"
     assert not cached()
 
