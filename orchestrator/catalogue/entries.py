@@ -15,7 +15,7 @@ _READING_ORDER = ("selection", "redistribution", "guidelines", "ibgp")
 
 
 @dataclass(frozen=True)
-class Entry:
+class CatalogueEntry:
     """One scenario file."""
 
     paper: str  # the name of its folder
@@ -32,16 +32,13 @@ def papers() -> list[str]:
     return list(dict.fromkeys([*(name for name in _READING_ORDER if name in found), *found]))
 
 
-def find_entries(references: Sequence[str] = ()) -> list[Entry]:
+def find_entries(references: Sequence[str] = ()) -> list[CatalogueEntry]:
     """Of some papers, or with no name of all. Whatever else names scenarios is taken too."""
-    entries: dict[Path, Entry] = {}
+    entries: dict[Path, CatalogueEntry] = {}
     for reference in references or papers():
-        found = (
-            Entry(path.resolve().parent.name, path, tuple(load_file(path))) for path in _files(reference)
-        )
-        for entry in sorted(
-            found, key=lambda entry: (_figure_order(entry.first.source.figure), entry.first.name)
-        ):
+        files = _files(reference)
+        found = (CatalogueEntry(path.resolve().parent.name, path, tuple(load_file(path))) for path in files)
+        for entry in sorted(found, key=lambda one: (_figure_order(one.first.source.figure), one.first.name)):
             entries.setdefault(entry.path.resolve(), entry)
     return list(entries.values())
 

@@ -13,9 +13,7 @@ _CANDIDATES = (DEFAULT_SOFTWARE, "bird-2")
 def first_capable(scenario: Scenario) -> Sequence[str]:
     """The default software, or BIRD where only that can express the scenario."""
     network = lay_out(scenario)
-    capable = (
-        name
-        for name in _CANDIDATES
-        if not why_unsupported(network, software_by_router(scenario, name, identify))
-    )
-    return [next(capable, DEFAULT_SOFTWARE)]
+    for name in _CANDIDATES:
+        if not why_unsupported(network, software_by_router(scenario, name, identify)):
+            return [name]
+    return [DEFAULT_SOFTWARE]

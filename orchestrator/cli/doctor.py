@@ -27,9 +27,8 @@ def doctor(backend: options.Backend = "namespace") -> None:
             if check.met:
                 typer.echo(f"  {typer.style('ok     ', fg='green')}  {check.need}: {check.detail}")
             else:
-                typer.echo(
-                    f"  {typer.style('MISSING', fg='red')}  {check.need}\n{indent(check.detail, ' ' * 13)}"
-                )
+                typer.echo(f"  {typer.style('MISSING', fg='red')}  {check.need}")
+                typer.echo(indent(check.detail, " " * 13))
                 ready = ready and part not in ("software", backend)
     typer.echo(f"\nThe {backend} backend is {'ready' if ready else 'not ready'}.")
     raise typer.Exit(0 if ready else HostTrouble.exit_status)

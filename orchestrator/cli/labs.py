@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from orchestrator.cli import options
-from orchestrator.errors import BadInput, HostTrouble
+from orchestrator.errors import BadInput, FlaplabError, HostTrouble, Unsupported
 
 _SPEED_BY_HAND = 10
 # The first argument is the front of the PATH; the rest, if any, is a command.
@@ -23,11 +23,9 @@ exec sh
 
 
 def up(
-    scenario: Annotated[str, typer.Argument(metavar="SCENARIO", help="A file or a bundled name.")],
-    software: Annotated[str, typer.Option(metavar="NAME", help="Router software.")] = "frr",
-    variant: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The variant. [default: the first]")
-    ] = None,
+    scenario: options.OneScenario,
+    software: options.OneSoftware = "frr",
+    variant: options.OneVariant = None,
     backend: options.Backend = "namespace",
     speed: options.Speed = str(_SPEED_BY_HAND),
     out: options.Out = None,
@@ -38,19 +36,16 @@ def up(
     Example: flaplab up wheel-loop
     """
     from orchestrator.scenario.load import load_scenarios
-    from orchestrator.sweep.explore import bring_up
+    from orchestrator.sweep.live import bring_up, plan_lab
 
     chosen = load_scenarios([scenario], [variant] if variant else [])[0]
-    pace = options.speed_of(speed)
-    lab, remarks = bring_up(
-        chosen,
-        software,
-        backend,
-        _SPEED_BY_HAND if pace == "auto" else pace,
-        before_steps=before_steps,
-        out=out,
-        progress=_say,
-    )
+    asked = options.speed_of(speed)
+    factor = _SPEED_BY_HAND if asked == "auto" else asked
+    try:
+        trial = plan_lab(chosen, software, backend, factor, out, "up", _say)
+    except Unsupported as error:
+        raise FlaplabError(f"unsupported: {error}") from None
+    lab, remarks = bring_up(trial, before_steps, _say)
     for remark in remarks:
         _say(f"note: {remark}")
     _say(

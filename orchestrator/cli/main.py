@@ -9,23 +9,7 @@ from typing import Annotated
 
 import typer
 
-from orchestrator.cli import (
-    analyze,
-    check,
-    compare,
-    doctor,
-    fix,
-    hunt,
-    labs,
-    listing,
-    render,
-    report,
-    reproduce,
-    run,
-    schema,
-    software,
-    watch,
-)
+from orchestrator.cli import check, doctor, fix, hunt, labs, report, runs, scenarios, software, watch
 from orchestrator.cli.streams import protect_streams
 from orchestrator.errors import BadInput, BrokenInstallation, FlaplabError
 
@@ -33,17 +17,17 @@ from orchestrator.errors import BadInput, BrokenInstallation, FlaplabError
 _BISECT_STATUSES: dict[object, int] = {FlaplabError.exit_status: 125, BadInput.exit_status: 128}
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-app.command()(run.run)
-app.command()(compare.compare)
-app.command()(reproduce.reproduce)
-app.command("list")(listing.list_catalogue)
+app.command()(runs.run)
+app.command()(runs.compare)
+app.command()(runs.reproduce)
+app.command("list")(scenarios.list_catalogue)
 app.command()(check.check)
 app.command()(fix.fix)
 app.command()(hunt.hunt)
 app.command()(report.report)
-app.command()(analyze.analyze)
-app.command()(render.render)
-app.command()(schema.schema)
+app.command()(report.analyze)
+app.command()(scenarios.render)
+app.command()(scenarios.schema)
 app.command()(labs.up)
 app.command()(labs.shell)
 app.command()(labs.down)

@@ -30,6 +30,9 @@ _SCENARIOS = typer.Argument(
 )
 Scenarios = Annotated[list[str], _SCENARIOS]
 OptionalScenarios = Annotated[list[str] | None, _SCENARIOS]
+OneScenario = Annotated[str, typer.Argument(metavar="SCENARIO", help="A file or a bundled name.")]
+OneVariant = Annotated[str | None, typer.Option(metavar="NAME", help="The variant. [default: the first]")]
+OneSoftware = Annotated[str, typer.Option(metavar="NAME", help="Router software.")]
 Papers = Annotated[
     list[str] | None,
     typer.Argument(
@@ -64,7 +67,6 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON o
 RunFolder = Annotated[
     Path, typer.Argument(metavar="RUN", help="The folder of an earlier run.", show_default=False)
 ]
-Confirm = Annotated[bool, typer.Option("--confirm", help="Repeat each finding in real time.")]
 Cluster = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run the trials on this Dask scheduler.")
 ]

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 from threading import Lock
-from types import TracebackType
 from typing import Self
 
 import typer
@@ -16,6 +15,10 @@ from orchestrator.trial.lifecycle import Trial
 
 stdout = Console(highlight=False)
 stderr = Console(stderr=True, highlight=False)
+
+
+def say(line: str) -> None:
+    stderr.print(plain(line), soft_wrap=True)
 
 
 class LiveProgress(Listener):
@@ -41,14 +44,12 @@ class LiveProgress(Listener):
             self._live.start()
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
-    ) -> None:
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
         self._live.stop()
         if isinstance(error, KeyboardInterrupt) and self._folder:
             saved = f"'flaplab analyze {self._folder}' judges what was saved"
             rest = f"'flaplab run --resume {self._folder}' finishes it"
-            stderr.print(plain(f"Interrupted. {saved}, and {rest}."), soft_wrap=True)
+            say(f"Interrupted. {saved}, and {rest}.")
 
     def fetching(self, text: str) -> None:
         phase = text.rpartition(": ")[0] if text.count(": ") > 1 else text
@@ -69,7 +70,7 @@ class LiveProgress(Listener):
             self._done += 1
             self._total = max(self._total, self._done)  # --confirm adds trials
             if not stderr.is_terminal and self._total > 1:
-                stderr.print(plain(f"[{self._done}/{self._total}] {_label(trial)}"), soft_wrap=True)
+                say(f"[{self._done}/{self._total}] {_label(trial)}")
 
     def judged(self, result: Result) -> None:
         if self._explain_results:
@@ -80,7 +81,7 @@ class LiveProgress(Listener):
         with self._lock:
             self._lines[key] = line
         if log and not stderr.is_terminal:
-            stderr.print(plain(line), soft_wrap=True)
+            say(line)
 
     def _render(self) -> RenderableType:
         with self._lock:
@@ -92,13 +93,21 @@ def _label(trial: Trial) -> str:
     return " ".join(part for part in trial.folder.parts[-4:] if part != "base")
 
 
+def explain_all(results: Results, as_json: bool) -> None:
+    for result in () if as_json else results.results:
+        stdout.print(explain(result))
+
+
 def finish(results: Results, folder: Path, as_json: bool) -> typer.Exit:
     """Prints the closing lines, and returns the exit for the caller to raise."""
     if as_json:
         typer.echo(results.to_json(), nl=False)
         for result in results.results:
             if result.reason:
-                stderr.print(plain(f"{result.scenario}: {result.status}: {result.reason}"), soft_wrap=True)
-    summary = tally(results.results) + plain(f". Configs, logs and history: {folder}")
-    (stderr if as_json else stdout).print(summary, soft_wrap=True)
+                say(f"{result.scenario}: {result.status}: {result.reason}")
+    show_tally(results, folder, stderr if as_json else stdout)
     return typer.Exit(exit_status(results.results))
+
+
+def show_tally(results: Results, folder: Path, console: Console) -> None:
+    console.print(tally(results.results) + plain(f". Configs, logs and history: {folder}"), soft_wrap=True)

@@ -1,6 +1,5 @@
-"""flaplab report, and the page that every run leaves."""
+"""flaplab analyze and report, and the page that every run ends with."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,9 +10,20 @@ from orchestrator.errors import BadInput, HostTrouble
 from orchestrator.report.leaving import leave_pages
 
 if TYPE_CHECKING:
-    from orchestrator.catalogue.scorecard import Score
-    from orchestrator.compare.matrix import Matrix
+    from orchestrator.report.html.index import Overview
     from orchestrator.results.result import Results
+
+
+def analyze(run: options.RunFolder, as_json: options.AsJson = False) -> None:
+    """Judge a saved run again from its histories. Starts no router and changes no file.
+
+    Example: flaplab analyze flaplab-runs/20270101-120000-wheel-loop
+    """
+    from orchestrator.cli.output import explain_all, finish
+    from orchestrator.results import verdict
+
+    explain_all(results := verdict.analyze(run), as_json)
+    raise finish(results, run, as_json)
 
 
 def report(
@@ -54,5 +64,5 @@ def _saved_results(folder: Path) -> "Results":
         raise BadInput(f"{folder / FILE_NAME} is damaged; remove it to judge the run again") from None
 
 
-def leave_report(folder: Path, results: "Results", table: "Matrix | Sequence[Score] | None" = None) -> None:
-    typer.echo(leave_pages(folder, results, table), err=True)
+def leave_report(folder: Path, results: "Results", overview: "Overview | None" = None) -> None:
+    typer.echo(leave_pages(folder, results, overview), err=True)

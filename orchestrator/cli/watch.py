@@ -36,12 +36,10 @@ def watch(
 
     Example: flaplab watch campus.clab.yml --prefix 198.51.100.0/24
     """
-    from orchestrator.cli.output import finish, stdout
-    from orchestrator.report.terminal import explain
+    from orchestrator.cli.output import explain_all, finish
     from orchestrator.watch import session
 
     done = session.watch(file, prefix or (), window, out, lambda text: typer.echo(text, err=True))
-    for result in () if as_json else done.results.results:
-        stdout.print(explain(result))
+    explain_all(done.results, as_json)
     leave_report(done.folder, done.results)
     raise finish(done.results, done.folder, as_json)

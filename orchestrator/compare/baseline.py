@@ -15,7 +15,7 @@ from orchestrator.results.result import FILE_NAME, Result, Results, has_verdict
 from orchestrator.scenario.model import Scenario
 
 
-class Change(Record):
+class BaselineChange(Record):
     subject: str
     before: str
     now: str
@@ -30,7 +30,7 @@ class Drift(Record):
     verdict: Literal["unchanged", "changed", "new", "unknown"]
     baseline: str = ""  # the software and version that it was held against
     reason: str = ""
-    changes: tuple[Change, ...] = ()
+    changes: tuple[BaselineChange, ...] = ()
 
 
 def read_baseline(path: Path, scenarios: Sequence[Scenario]) -> Results:
@@ -63,9 +63,8 @@ def drifts(baseline: Results, results: Sequence[Result], cases: Sequence[Case]) 
 
 def _counterparts(baseline: Results, case: Case) -> list[Result]:
     """Those of the same software, or else of the same family, or else of any."""
-    row = [
-        r for r in baseline.results if (r.scenario, r.variant) == (case.scenario.name, case.scenario.variant)
-    ]
+    key = case.scenario.name, case.scenario.variant
+    row = [result for result in baseline.results if (result.scenario, result.variant) == key]
     same = [result for result in row if result.software == case.software]
     kin = [result for result in row if result.software.replace("=", "-").partition("-")[0] == case.family]
     return same or kin or row
@@ -97,21 +96,18 @@ def _experiment(result: Result) -> tuple[set[str], set[tuple[tuple[str, ...], st
     return set(result.prefix_names), {(trial.order, trial.failure) for trial in result.trials}
 
 
-def _changes(before: Result, now: Observed) -> Iterator[Change]:
+def _changes(before: Result, now: Observed) -> Iterator[BaselineChange]:
     if has_verdict(before) != has_verdict(now.result):
         old, new = ("runs" if has_verdict(one) else "unsupported" for one in (before, now.result))
-        yield Change(subject="the scenario", before=old, now=new)
+        yield BaselineChange(subject="the scenario", before=old, now=new)
     elif has_verdict(before):
         races = now.races if before.status == "pass" else frozenset()
         earlier = behaviour_of(before, races)
         for topic, answers in behaviour_of(now.result, races).items():
             # Seeing only some of the endings of a race is no change.
             if not answers <= earlier.get(topic, answers):
-                yield Change(
-                    subject=subject(topic, now.result.prefix_names),
-                    before=answer_words(earlier[topic]),
-                    now=answer_words(answers),
-                )
+                old, new = answer_words(earlier[topic]), answer_words(answers)
+                yield BaselineChange(subject=subject(topic, now.result.prefix_names), before=old, now=new)
 
 
 def as_judged(result: Result, drift: Drift) -> Result:

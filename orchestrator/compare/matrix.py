@@ -2,23 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Literal
+from typing import Literal, get_args
 
 from orchestrator.compare.baseline import Drift
-from orchestrator.compare.behaviour import (
-    Observed,
-    answer_words,
-    behaviour_of,
-    kinds_of,
-    subject,
-)
+from orchestrator.compare.behaviour import Observed, answer_words, behaviour_of, kinds_of, subject
 from orchestrator.detect.findings import Record
 from orchestrator.results.manifest import Case
 from orchestrator.results.result import Result, Results, Status, has_verdict
 from orchestrator.scenario.model import full_name
 
 Agreement = Literal["differs", "differs-from-others", "unknown", "alike"]
-_ORDER: tuple[Agreement, ...] = ("differs", "differs-from-others", "unknown", "alike")
+_ORDER = get_args(Agreement)
 
 
 class Column(Record):
@@ -26,8 +20,12 @@ class Column(Record):
     version: str = ""
     kind: Literal["run", "published", "model"] = "run"  # only the first was measured
 
+    @property
+    def note(self) -> str:
+        return self.version if self.kind == "run" else f"{self.kind}, not run"
 
-class Cell(Record):
+
+class MatrixCell(Record):
     findings: tuple[str, ...] = ()  # kinds
     status: Status | None = None  # None outside the columns that were run
     reason: str = ""  # why there is no verdict
@@ -40,17 +38,17 @@ class Cell(Record):
         return self.status in (None, "pass", "fail")
 
 
-class Answer(Record):
+class ColumnAnswer(Record):
     words: str
     columns: tuple[str, ...]
 
 
-class Difference(Record):
+class RowDifference(Record):
     subject: str
-    answers: tuple[Answer, ...]
+    answers: tuple[ColumnAnswer, ...]
 
 
-class Row(Record):
+class MatrixRow(Record):
     """`agreement` is `differs` between the routers that ran, `differs-from-others` where those agree but a
     published or model column has other findings, and `unknown` where a run gave no verdict."""
 
@@ -58,8 +56,8 @@ class Row(Record):
     variant: str
     title: str = ""
     agreement: Agreement = "alike"
-    cells: dict[str, Cell]  # by column name; a column with nothing to say is left out
-    differences: tuple[Difference, ...] = ()
+    cells: dict[str, MatrixCell]  # by column name; a column with nothing to say is left out
+    differences: tuple[RowDifference, ...] = ()
 
     @property
     def name(self) -> str:
@@ -68,9 +66,9 @@ class Row(Record):
 
 class Matrix(Record):
     columns: tuple[Column, ...]
-    rows: tuple[Row, ...]  # the differences first
+    rows: tuple[MatrixRow, ...]  # the differences first
 
-    def with_column(self, column: Column, cells: Mapping[tuple[str, str], Cell]) -> "Matrix":
+    def with_column(self, column: Column, cells: Mapping[tuple[str, str], MatrixCell]) -> "Matrix":
         """Adds a column that was not run. `cells` go by scenario and variant."""
         rows = (
             row.model_copy(update={"cells": row.cells | {column.name: cell}})
@@ -109,7 +107,7 @@ def build_matrix(results: Sequence[Result], cases: Sequence[Case] = ()) -> Matri
     return _ranked((*published.values(), *ran.values()), rows)
 
 
-def _row(positions: dict[str, int], observed: Sequence[Observed], published: dict[str, Column]) -> Row:
+def _row(positions: dict[str, int], observed: Sequence[Observed], published: dict[str, Column]) -> MatrixRow:
     own = {name: observed[position] for name, position in positions.items()}
     first = next(iter(own.values()))
     judged = {name: one for name, one in own.items() if has_verdict(one.result)}
@@ -120,11 +118,11 @@ def _row(positions: dict[str, int], observed: Sequence[Observed], published: dic
     }
     groups = list(dict.fromkeys(signatures.values()))
     cells = {
-        published[source].name: Cell(findings=tuple(sorted(set(kinds))))
+        published[source].name: MatrixCell(findings=tuple(sorted(set(kinds))))
         for source, kinds in first.published.items()
     }
     for name, one in own.items():
-        cells[name] = Cell(
+        cells[name] = MatrixCell(
             findings=kinds_of(one.result),
             status=one.result.status,
             reason=one.result.reason,
@@ -132,17 +130,11 @@ def _row(positions: dict[str, int], observed: Sequence[Observed], published: dic
             group=groups.index(signatures[name]) + 1 if name in judged else None,
             result=positions[name],
         )
-    result = first.result
-    return Row(
-        scenario=result.scenario,
-        variant=result.variant,
-        title=result.title,
-        cells=cells,
-        differences=differences,
-    )
+    named = first.result.model_dump(include={"scenario", "variant", "title"})
+    return MatrixRow(**named, cells=cells, differences=differences)
 
 
-def _differences(judged: dict[str, Observed]) -> Iterator[Difference]:
+def _differences(judged: dict[str, Observed]) -> Iterator[RowDifference]:
     if len(judged) < 2:
         return
     # Where a scenario allows every router several endings, two that differ show a race and nothing more.
@@ -155,25 +147,25 @@ def _differences(judged: dict[str, Observed]) -> Iterator[Difference]:
             if topic in behaviour:
                 columns.setdefault(behaviour[topic], []).append(name)
         if len(columns) > 1:
-            answers = (Answer(words=answer_words(seen), columns=tuple(who)) for seen, who in columns.items())
-            yield Difference(subject=subject(topic, prefix_names), answers=tuple(answers))
+            answers = (ColumnAnswer(words=answer_words(a), columns=tuple(who)) for a, who in columns.items())
+            yield RowDifference(subject=subject(topic, prefix_names), answers=tuple(answers))
 
 
-def _ranked(columns: tuple[Column, ...], rows: list[Row]) -> Matrix:
+def _ranked(columns: tuple[Column, ...], rows: list[MatrixRow]) -> Matrix:
     rated = (row.model_copy(update={"agreement": _agreement(row)}) for row in rows)
     return Matrix(columns=columns, rows=tuple(sorted(rated, key=lambda row: _ORDER.index(row.agreement))))
 
 
-def _agreement(row: Row) -> Agreement:
+def _agreement(row: MatrixRow) -> Agreement:
     statuses = {cell.status for cell in row.cells.values()}
     if row.differences:
         return "differs"
     if statuses & {"inconclusive", "error"} or not statuses & {"pass", "fail"}:
         return "unknown"
-    return "differs-from-others" if dissenters(row) else "alike"
+    return "differs-from-others" if outliers(row) else "alike"
 
 
-def dissenters(row: Row) -> dict[str, Cell]:
+def outliers(row: MatrixRow) -> dict[str, MatrixCell]:
     """The columns that were not run, where their findings are those of no router that was."""
     seen = {cell.findings for cell in row.cells.values() if cell.group}
     return {

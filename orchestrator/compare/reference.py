@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from orchestrator.compare.matrix import Cell, Column, Matrix, Row
+from orchestrator.compare.matrix import Column, Matrix, MatrixCell, MatrixRow
 from orchestrator.results.manifest import Case
 from orchestrator.theory.analysis import Analysis
 from orchestrator.theory.summary import REFERENCE
 
 
 def with_reference(matrix: Matrix, cases: Sequence[Case]) -> Matrix:
-    cells: dict[tuple[str, str], Cell | None] = {}
+    cells: dict[tuple[str, str], MatrixCell | None] = {}
     for row in matrix.rows:
         position = next(cell.result for cell in row.cells.values() if cell.result is not None)
         key = row.scenario, row.variant
@@ -19,20 +19,17 @@ def with_reference(matrix: Matrix, cases: Sequence[Case]) -> Matrix:
     return matrix.with_column(Column(name=REFERENCE, kind="model"), known)
 
 
-def _cell(analysis: Analysis, row: Row) -> Cell | None:
+def _cell(analysis: Analysis, row: MatrixRow) -> MatrixCell | None:
     """Nothing where the models do not know. Of the outcomes of a race, one that a real router had."""
     if analysis.not_covered or not all(prospect.complete for prospect in analysis.distinct):
         return None
     findings = [finding for prospect in analysis.distinct for finding in prospect.findings]
     possible = {finding.kind for finding in findings}
     certain = {finding.kind for finding in findings if finding.certain}
-    seen = (
-        cell.findings
-        for cell in row.cells.values()
-        if cell.group and certain <= set(cell.findings) <= possible
-    )
+    observed = (cell.findings for cell in row.cells.values() if cell.group)
+    seen = (kinds for kinds in observed if certain <= set(kinds) <= possible)
     racing = ", ".join(sorted(possible - certain))
-    return Cell(
+    return MatrixCell(
         findings=next(seen, tuple(sorted(possible))),
         because=(f"timing decides whether a run shows {racing}.",) if racing else (),
     )

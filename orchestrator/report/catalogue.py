@@ -3,19 +3,18 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from rich.console import Group, RenderableType
-from rich.padding import Padding
+from rich.console import Group, RenderableType, group
 from rich.table import Table
 
-from orchestrator.catalogue.entries import Entry
-from orchestrator.report.terminal import plain
+from orchestrator.catalogue.entries import CatalogueEntry
+from orchestrator.report.terminal import indented, plain
 
 
-def overview(entries: Sequence[Entry]) -> RenderableType:
+def overview(entries: Sequence[CatalogueEntry]) -> RenderableType:
     parts: list[RenderableType] = []
     name_width = max(len(entry.first.name) for entry in entries)
-    for paper, group in groupby(entries, key=lambda entry: entry.paper):
-        own = list(group)
+    for paper, of_paper in groupby(entries, key=lambda entry: entry.paper):
+        own = list(of_paper)
         citations = {entry.first.source.paper for entry in own}
         shared = citations.pop() if len(citations) == 1 else ""
         table = Table.grid(padding=(0, 2))
@@ -25,26 +24,23 @@ def overview(entries: Sequence[Entry]) -> RenderableType:
         for first in (entry.first for entry in own):
             where = first.source.figure if shared else first.source.paper.partition(",")[0]
             table.add_row(plain(first.name), plain(where), plain(first.title))
-        parts += [plain(paper, "bold") + plain(f"  {shared}", "dim"), _indented(table)]
+        parts += [plain(paper, "bold") + plain(f"  {shared}", "dim"), indented(table)]
     hint = "'flaplab list NAME' explains one, 'flaplab run NAME' runs it, and 'flaplab reproduce' runs all."
     return Group(*parts, plain(hint, "dim"))
 
 
-def details(entry: Entry) -> RenderableType:
-    return Group(*_details(entry))
-
-
-def _details(entry: Entry) -> Iterator[RenderableType]:
+@group()
+def details(entry: CatalogueEntry) -> Iterator[RenderableType]:
     first = entry.first
     yield plain(": ".join(filter(None, (first.name, first.title))), "bold")
-    yield _indented(plain(", ".join(filter(None, (first.source.paper, first.source.figure))), "dim"))
+    yield indented(plain(", ".join(filter(None, (first.source.paper, first.source.figure))), "dim"))
     if first.about:
-        yield _indented(plain(first.about.strip()))
+        yield indented(plain(first.about.strip()))
     if departures := dict.fromkeys(line for variant in entry.variants for line in variant.source.departures):
         yield plain("Departures from the source", "bold")
-        yield _indented(_pairs([("-", line.strip()) for line in departures]))
+        yield indented(_pairs([("-", line.strip()) for line in departures]))
     yield plain("Variants, and what the source claims of each", "bold")
-    yield _indented(_pairs([(v.variant, v.claim.says if v.claim else "") for v in entry.variants]))
+    yield indented(_pairs([(v.variant, v.claim.says if v.claim else "") for v in entry.variants]))
     yield plain(str(entry.path), "dim")
 
 
@@ -55,11 +51,7 @@ def _pairs(rows: Sequence[tuple[str, str]]) -> Table:
     return table
 
 
-def _indented(what: RenderableType) -> RenderableType:
-    return Padding(what, (0, 0, 1, 2), expand=False)
-
-
-def as_data(entry: Entry) -> dict[str, object]:
+def as_data(entry: CatalogueEntry) -> dict[str, object]:
     first = entry.first
     return {
         "name": first.name,

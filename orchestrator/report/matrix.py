@@ -7,20 +7,18 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from rich import box
-from rich.console import Group, RenderableType
-from rich.padding import Padding
+from rich.console import Group, RenderableType, group
 from rich.table import Table
 
 from orchestrator.compare.baseline import Drift
 from orchestrator.compare.behaviour import NO_FINDING
-from orchestrator.compare.matrix import Cell, Column, Difference, Matrix, Row, dissenters
-from orchestrator.report.terminal import STATUS_STYLES, plain
+from orchestrator.compare.matrix import Column, Matrix, MatrixCell, MatrixRow, RowDifference, outliers
+from orchestrator.report.terminal import STATUS_STYLES, indented, plain
 from orchestrator.scenario.model import full_name
 
 Section = tuple[str, list[str]]  # a heading and its lines
 
 _MOST_DIFFERENCES = 6
-_NOT_RUN = {"published": "published, not run", "model": "model, not run"}
 AGREEMENTS = {
     "differs": "the routers that ran differ",
     "differs-from-others": "only a column that was not run differs",
@@ -31,11 +29,7 @@ _SHORT = {"order-dependent": "order", "oscillation": "flap", "blackhole": "hole"
 _SHORT |= {"unsupported": "n/a", "inconclusive": "?"}
 
 
-def column_note(column: Column) -> str:
-    return _NOT_RUN.get(column.kind, column.version)
-
-
-def cell_words(row: Row, column: Column) -> str:
+def cell_words(row: MatrixRow, column: Column) -> str:
     """A letter tells apart cells that have the same findings but other routes."""
     if (cell := row.cells.get(column.name)) is None:
         return "-"
@@ -54,12 +48,10 @@ def explanations(matrix: Matrix) -> Iterator[Section]:
             yield row.name, lines
 
 
-def explain_row(row: Row) -> Iterator[str]:
-    yield from map(_difference_words, row.differences[:_MOST_DIFFERENCES])
-    if (more := len(row.differences) - _MOST_DIFFERENCES) > 0:
-        yield f"... and {more} more differences, which --json lists."
+def explain_row(row: MatrixRow) -> Iterator[str]:
+    yield from _at_most([_difference_words(difference) for difference in row.differences], "differences")
     remarks: dict[str, list[str]] = {}
-    for name, cell in dissenters(row).items():
+    for name, cell in outliers(row).items():
         remarks.setdefault(f"{', '.join(cell.findings) or NO_FINDING}, unlike all that ran.", []).append(name)
     for name, cell in row.cells.items():
         for remark in _remarks(row, cell):
@@ -67,13 +59,19 @@ def explain_row(row: Row) -> Iterator[str]:
     yield from (f"{', '.join(names)}: {remark}" for remark, names in remarks.items())
 
 
-def _remarks(row: Row, cell: Cell) -> Sequence[str]:
+def _at_most(lines: list[str], what: str) -> list[str]:
+    if (more := len(lines) - _MOST_DIFFERENCES) > 0:
+        return [*lines[:_MOST_DIFFERENCES], f"... and {more} more {what}, which --json lists."]
+    return lines
+
+
+def _remarks(row: MatrixRow, cell: MatrixCell) -> Sequence[str]:
     if not cell.answered:
         return [f"{cell.status}: {cell.reason}"]
     return cell.because if row.agreement != "alike" else ()
 
 
-def _difference_words(difference: Difference) -> str:
+def _difference_words(difference: RowDifference) -> str:
     answers = (f"{answer.words} on {', '.join(answer.columns)}" for answer in difference.answers)
     return f"{difference.subject}: {'; '.join(answers)}."
 
@@ -98,12 +96,8 @@ def drift_sections(drifts: Sequence[Drift]) -> Iterator[Section]:
     for drift in drifts:
         name = full_name(drift.scenario, drift.variant)
         if drift.verdict == "changed":
-            lines = [
-                f"{c.subject}: was {c.before}, is now {c.now}." for c in drift.changes[:_MOST_DIFFERENCES]
-            ]
-            more = len(drift.changes) - _MOST_DIFFERENCES
-            lines += [f"... and {more} more changes, which --json lists."] if more > 0 else []
-            yield f"CHANGED {name} on {drift.software}, against {drift.baseline}", lines
+            lines = [f"{c.subject}: was {c.before}, is now {c.now}." for c in drift.changes]
+            yield f"CHANGED {name} on {drift.software}, against {drift.baseline}", _at_most(lines, "changes")
         elif drift.verdict != "unchanged":
             reason = drift.reason or "The baseline lacks it, so its own expectations decide."
             yield f"{drift.verdict.upper()} {name} on {drift.software}", [reason]
@@ -114,10 +108,11 @@ def drift_summary(drifts: Sequence[Drift]) -> str:
     return f"Against the baseline: {', '.join(f'{count} {verdict}' for verdict, count in counts.items())}."
 
 
+@group()
 def sections_for_terminal(sections: Iterator[Section]) -> Iterator[RenderableType]:
     for heading, lines in sections:
         yield plain(heading, "bold")
-        yield Padding(Group(*map(plain, lines)), (0, 0, 1, 2), expand=False)
+        yield indented(*map(plain, lines))
 
 
 def for_terminal(matrix: Matrix, width: int) -> RenderableType:
@@ -128,7 +123,7 @@ def for_terminal(matrix: Matrix, width: int) -> RenderableType:
     key, room = legend(matrix), width - min(max(map(len, names)), width // 2)
 
     def need(column: Column) -> int:
-        header = f"{column.name} {column_note(column)}".split()
+        header = f"{column.name} {column.note}".split()
         return 2 + max(map(len, (*header, *cells[column])))
 
     if sum(map(need, cells)) > room:
@@ -149,7 +144,7 @@ def for_terminal(matrix: Matrix, width: int) -> RenderableType:
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
         table.add_column("", overflow="fold")
         for column in page:
-            header = plain(column.name) + plain(f"\n{column_note(column)}", "dim not bold")
+            header = plain(column.name) + plain(f"\n{column.note}", "dim not bold")
             table.add_column(header, overflow="fold", max_width=need(column) - 2)
         for n, row in enumerate(matrix.rows):
             own = (plain(cells[column][n], _style(row.cells.get(column.name))) for column in page)
@@ -157,17 +152,17 @@ def for_terminal(matrix: Matrix, width: int) -> RenderableType:
             table.add_row(plain(names[n], "bold" if row.differences else ""), *own, end_section=last_of_kind)
         parts += [table, ""]
     parts += [plain("; ".join(key), "dim"), ""] if key else []
-    return Group(*parts, *sections_for_terminal(explanations(matrix)), plain(summary(matrix)))
+    return Group(*parts, sections_for_terminal(explanations(matrix)), plain(summary(matrix)))
 
 
-def _style(cell: Cell | None) -> str:
+def _style(cell: MatrixCell | None) -> str:
     if cell is None or cell.status is None:
         return "dim"
     return "yellow" if cell.status == "pass" and cell.findings else STATUS_STYLES[cell.status]
 
 
 def as_markdown(matrix: Matrix, drifts: Sequence[Drift] = ()) -> str:
-    table = [["Scenario", *(f"{column.name} ({column_note(column)})" for column in matrix.columns)]]
+    table = [["Scenario", *(f"{column.name} ({column.note})" for column in matrix.columns)]]
     table += ([row.name, *(cell_words(row, column) for column in matrix.columns)] for row in matrix.rows)
     lines = [f"| {' | '.join(map(markdown_text, cells))} |" for cells in table]
     lines.insert(1, "|---" * len(table[0]) + "|")
@@ -185,7 +180,7 @@ def markdown_text(text: str) -> str:
 
 def as_csv(matrix: Matrix) -> str:
     text = io.StringIO()
-    headers = (f"{column.name} ({column_note(column)})" for column in matrix.columns)
+    headers = (f"{column.name} ({column.note})" for column in matrix.columns)
     table = [["scenario", "variant", "agreement", *headers, "explanation"]]
     for row in matrix.rows:
         cells = (cell_words(row, column) if column.name in row.cells else "" for column in matrix.columns)

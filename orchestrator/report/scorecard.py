@@ -5,12 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from rich import box
 from rich.console import Group, RenderableType
-from rich.padding import Padding
 from rich.table import Table
 
 from orchestrator.catalogue.scorecard import Agrees, Score, Sighting
 from orchestrator.report.matrix import markdown_text
-from orchestrator.report.terminal import plain
+from orchestrator.report.terminal import indented, plain
 
 _OTHER_SOURCES = "Other sources"
 _AGREES: dict[Agrees, tuple[str, str, str]] = {
@@ -74,7 +73,7 @@ def summary(scores: Sequence[Score]) -> str:
     return f"{len(scores)} experiment{'s' * (len(scores) != 1)} and controls: {', '.join(parts)}."
 
 
-def _versions(scores: Sequence[Score]) -> dict[str, str]:
+def versions_run(scores: Sequence[Score]) -> dict[str, str]:
     """Software that ran nothing has only a nominal version."""
     sightings = (one for score in scores for one in score.sightings)
     return {one.software: one.version for one in sightings if one.status != "unsupported"}
@@ -82,7 +81,7 @@ def _versions(scores: Sequence[Score]) -> dict[str, str]:
 
 def for_terminal(scores: Sequence[Score]) -> RenderableType:
     parts: list[RenderableType] = []
-    everyone = len(_versions(scores))
+    everyone = len(versions_run(scores))
     for paper, rows in by_paper(scores).items():
         table = Table(box=box.HORIZONTALS, show_edge=False, pad_edge=False, show_lines=True, expand=True)
         table.border_style = table.header_style = "dim"
@@ -98,12 +97,12 @@ def for_terminal(scores: Sequence[Score]) -> RenderableType:
                 plain(*_AGREES[score.agrees][:2]),
             )
         parts += [plain(paper, "bold"), "", table, ""]
-        parts += (Padding(plain(remark), (0, 0, 1, 2), expand=False) for remark in remarks(rows))
+        parts += (indented(plain(remark)) for remark in remarks(rows))
     return Group(*parts, plain(summary(scores)))
 
 
 def as_markdown(scores: Sequence[Score], command: str) -> str:
-    versions = _versions(scores)
+    versions = versions_run(scores)
     ran_on = ", ".join(f"{name} ({version})" for name, version in versions.items()) or "nothing"
     lines = ["# Scorecard", "", "This page is the output of:", "", f"    {' '.join(command.split())}", ""]
     lines += [markdown_text(f"{summary(scores)} Run on {ran_on}.")]

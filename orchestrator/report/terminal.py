@@ -11,16 +11,7 @@ from rich.text import Text
 
 from orchestrator.detect.findings import Blackhole, DaemonCrash, Finding, Loop, OrderDependence, Oscillation
 from orchestrator.phrases import listed
-from orchestrator.report.wording import (
-    choice_words,
-    drop_words,
-    endings,
-    failures_behind,
-    name_of,
-    period_words,
-    probe_words,
-    why_chosen,
-)
+from orchestrator.report import wording
 from orchestrator.results.result import Result, has_verdict
 
 STATUS_STYLES = {
@@ -38,21 +29,24 @@ def plain(text: str, style: str = "") -> Text:
     return Text("".join(char if char.isprintable() or char == "\n" else " " for char in text), style)
 
 
+def indented(*parts: RenderableType, blank_lines: int = 1) -> RenderableType:
+    return Padding(Group(*parts), (0, 0, blank_lines, 2), expand=False)
+
+
 def explain(result: Result) -> RenderableType:
     heading = Text.assemble(
         (result.status.upper(), f"bold {STATUS_STYLES[result.status]}"),
         "  ",
-        plain(name_of(result), "bold"),
+        plain(wording.name_of(result), "bold"),
         plain(f"  {result.software} ({result.version}) on {result.backend}", "dim"),
     )
-    return Group(heading, Padding(Group(*_body(result)), (0, 0, 1, 2), expand=False))
+    return Group(heading, indented(*_body(result)))
 
 
 def tally(results: Sequence[Result]) -> Text:
     counts = Counter(result.status for result in results)
-    return Text(", ").join(
-        Text(f"{count} {status}", STATUS_STYLES[status]) for status, count in counts.items()
-    )
+    parts = (Text(f"{count} {status}", STATUS_STYLES[status]) for status, count in counts.items())
+    return Text(", ").join(parts)
 
 
 def _body(result: Result) -> Iterator[RenderableType]:
@@ -64,26 +58,21 @@ def _body(result: Result) -> Iterator[RenderableType]:
         yield plain(_no_finding(result))
     for finding in result.findings[:_MOST_FINDINGS]:
         yield Text.assemble("\n", (f"{finding.kind}: ", "bold"), plain(finding.summary))
-        yield Padding(Group(*_when(result, finding), *_evidence(finding)), (0, 0, 0, 2), expand=False)
+        yield indented(*_when(result, finding), *_evidence(finding), blank_lines=0)
         if finding.cause:
-            yield Padding(plain(f"Root cause: {finding.cause}"), (0, 0, 0, 2), expand=False)
+            yield indented(plain(f"Root cause: {finding.cause}"), blank_lines=0)
     yield from _rest(len(result.findings) - _MOST_FINDINGS, "findings")
     yield from _outcomes(result)
     if result.notes:
         yield ""
     for note in result.notes[:_MOST_NOTES]:
-        about = (
-            f", {result.prefix_names[note.prefix]}"
-            if len(result.prefix_names) > 1 and note.prefix in result.prefix_names
-            else ""
-        )
+        name = result.prefix_names.get(note.prefix or "") if len(result.prefix_names) > 1 else None
+        about = "" if name is None else f", {name}"
         yield plain(f"note ({note.kind}{about}): {note.summary}", "dim")
     yield from _rest(len(result.notes) - _MOST_NOTES, "notes")
-    if result.orders and result.orders.sampled:
-        orders = result.orders
-        yield plain(
-            f"\nOnly {orders.tried} of {orders.possible} orders were tried, drawn with seed {orders.seed}."
-        )
+    if (orders := result.orders) and orders.sampled:
+        tried = f"{orders.tried} of {orders.possible}"
+        yield plain(f"\nOnly {tried} orders were tried, drawn with seed {orders.seed}.")
     yield from _prediction(result)
     yield from _clock(result)
     yield from _claim(result)
@@ -99,10 +88,8 @@ def _no_finding(result: Result) -> str:
 
 def _prediction(result: Result) -> Iterator[RenderableType]:
     if prediction := result.prediction:
-        kinds = dict.fromkeys(
-            f.kind + " (in some runs)" * (f.certainty == "may") for f in prediction.findings
-        )
-        predicted = listed(list(kinds)) if kinds else "no finding"
+        kinds = wording.predicted_kinds(prediction, {})
+        predicted = listed(kinds) or "no finding"
         if prediction.unknown:
             yield plain(f"\nPredicted: {predicted if kinds else 'unknown'}; {prediction.unknown[0]}.", "dim")
         elif prediction.agrees:
@@ -139,13 +126,9 @@ def _clock(result: Result) -> Iterator[RenderableType]:
     if repeated := [trial for trial in result.trials if trial.discarded and not trial.doubts]:
         slowest = min(trial.speed for trial in repeated)
         yield plain(f"\n{len(repeated)} trial(s) had to be run again, the slowest at {slowest:g}x.", "dim")
-    if result.confirmation and result.confirmation.confirmed:
-        periods = [
-            f"{f.period:.1f} s" for f in result.confirmation.findings if f.kind == "oscillation" and f.period
-        ]
-        yield plain(
-            "\nConfirmed in real time" + (f", with a period of {listed(periods)}." if periods else ".")
-        )
+    if (again := result.confirmation) and again.confirmed:
+        periods = listed(f"{f.period:.1f} s" for f in again.findings if f.kind == "oscillation" and f.period)
+        yield plain("\nConfirmed in real time" + (f", with a period of {periods}." if periods else "."))
 
 
 def _rest(count: int, what: str) -> Iterator[RenderableType]:
@@ -177,7 +160,7 @@ def unchecked_words(result: Result) -> str:
 
 
 def _when(result: Result, finding: Finding) -> Iterator[RenderableType]:
-    if failures := failures_behind(result, finding):
+    if failures := wording.failures_behind(result, finding):
         yield plain(f"When {' or '.join(failures)}.")
     elif len(result.trials) > 1 and not isinstance(finding, OrderDependence):
         yield plain(f"In {len(finding.trials)} of {len(result.trials)} trials.")
@@ -186,20 +169,17 @@ def _when(result: Result, finding: Finding) -> Iterator[RenderableType]:
 def _evidence(finding: Finding) -> Iterator[RenderableType]:
     match finding:
         case Loop():
-            rows = (
-                (router, ", ".join(hop.next_hops), why_chosen(hop)) for router, hop in finding.hops.items()
-            )
-            yield _table(("router", "sends to", "because it chose"), rows)
-            yield plain(probe_words(finding))
+            hops = ((at, ", ".join(h.next_hops), wording.why_chosen(h)) for at, h in finding.hops.items())
+            yield _table(("router", "sends to", "because it chose"), hops)
+            yield plain(wording.probe_words(finding))
         case Blackhole():
-            rows = (
-                (router, " → ".join(drop.path), drop_words(drop)) for router, drop in finding.drops.items()
-            )
-            yield _table(("from", "path", "dropped at"), rows)
+            drops = ((at, " → ".join(d.path), wording.drop_words(d)) for at, d in finding.drops.items())
+            yield _table(("from", "path", "dropped at"), drops)
         case Oscillation():
             yield from _flap(finding)
         case OrderDependence():
-            yield _orders(finding)
+            orders = wording.order_rows(finding, "step {}", "then {}")
+            yield _table(("", "one order", "another order"), orders)
         case DaemonCrash():
             yield plain("\n".join(finding.log.splitlines()[-_LOG_LINES:]) or "Its log is empty.", "dim")
 
@@ -207,27 +187,12 @@ def _evidence(finding: Finding) -> Iterator[RenderableType]:
 def _flap(flap: Oscillation) -> Iterator[RenderableType]:
     routers = flap.routers[:_MOST_COLUMNS]
     rows = (
-        (
-            "?" if flap.sampled else f"{state.seconds:.2f} s",
-            *(choice_words(state.choices[router]) for router in routers),
-            f"loop {'-'.join(state.loop)}" if state.loop else "",
-        )
+        (*wording.state_row(flap, state, routers), f"loop {'-'.join(state.loop)}" if state.loop else "")
         for state in flap.states
     )
     yield _table(("lasts", *routers, ""), rows)
-    yield plain(
-        f"{period_words(flap)}; {flap.changes} changes in {flap.observed:.0f} s with no outside event."
-    )
-
-
-def _orders(finding: OrderDependence) -> RenderableType:
-    first, second = finding.orders
-    rows: list[Sequence[str]] = [
-        (f"step {n}", *steps) for n, steps in enumerate(zip(first.order, second.order, strict=True), start=1)
-    ]
-    for router in finding.routers:
-        rows.append((f"then {router}", *endings(finding, router)))
-    return _table(("", "one order", "another order"), rows)
+    changes = f"{flap.changes} changes in {flap.observed:.0f} s"
+    yield plain(f"{wording.period_words(flap)}; {changes} with no outside event.")
 
 
 def _table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:

@@ -1,11 +1,14 @@
 """A result in sentences, for the terminal, pages and figures."""
 
+from collections.abc import Mapping, Sequence
+
 from orchestrator.detect.findings import (
     Blackhole,
     Choice,
     DaemonCrash,
     Drop,
     Finding,
+    FlapState,
     Loop,
     OrderDependence,
     Oscillation,
@@ -78,12 +81,14 @@ def standing(result: Result) -> str:
     return "an anomaly was found" if result.findings else "nothing was found"
 
 
+def predicted_kinds(prediction: Prediction, names: Mapping[str, str]) -> list[str]:
+    found = prediction.findings
+    said = (names.get(f.kind, f.kind) + " (in some runs)" * (f.certainty == "may") for f in found)
+    return list(dict.fromkeys(said))
+
+
 def predicted(prediction: Prediction) -> str:
-    kinds = dict.fromkeys(
-        KINDS.get(finding.kind, finding.kind) + " (in some runs)" * (finding.certainty == "may")
-        for finding in prediction.findings
-    )
-    said = _some(list(kinds)) or ("unknown" if prediction.unknown else "no finding")
+    said = _some(predicted_kinds(prediction, KINDS)) or ("unknown" if prediction.unknown else "no finding")
     if prediction.unknown:
         return f"The models predict: {said}; {sentence(prediction.unknown[0])}"
     return f"The models predict: {said}. The run {'agrees' if prediction.agrees else 'differs'}."
@@ -106,9 +111,8 @@ def failures_behind(result: Result, finding: Finding) -> list[str]:
 def choice_words(choice: Choice) -> str:
     if not choice.source:
         return "no route"
-    way = (
-        f"via {', '.join(hop or 'outside' for hop in choice.next_hops)}" if choice.next_hops else "ends here"
-    )
+    hops = ", ".join(hop or "outside" for hop in choice.next_hops)
+    way = f"via {hops}" if hops else "ends here"
     return f"{way} ({why_chosen(choice)})" + (f", best path: {choice.best_path}" if choice.best_path else "")
 
 
@@ -141,12 +145,21 @@ def period_words(flap: Oscillation) -> str:
     return f"Then it starts over. Period {period} protocol seconds, measured at {flap.speed:g}x"
 
 
-def endings(finding: OrderDependence, router: str) -> list[str]:
-    """What the router is left with in each of the two orders."""
-    return [
-        "oscillates" if order.oscillates else choice_words(order.choices.get(router, Choice()))
-        for order in finding.orders
-    ]
+def state_row(flap: Oscillation, state: FlapState, routers: Sequence[str]) -> list[str]:
+    """How long a state of a flap lasts, and what each of the routers does in it."""
+    lasts = "?" if flap.sampled else f"{state.seconds:.2f} s"
+    return [lasts, *(choice_words(state.choices.get(router, Choice())) for router in routers)]
+
+
+def order_rows(finding: OrderDependence, step_label: str, router_label: str) -> list[Sequence[str]]:
+    """The two orders side by side: their steps, and then what each router is left with."""
+    steps = zip(*(order.order for order in finding.orders), strict=False)
+    rows: list[Sequence[str]] = [(step_label.format(n), *pair) for n, pair in enumerate(steps, start=1)]
+    for router in finding.routers:
+        choices = ((order.oscillates, order.choices.get(router, Choice())) for order in finding.orders)
+        endings = ("oscillates" if oscillates else choice_words(choice) for oscillates, choice in choices)
+        rows.append((router_label.format(router), *endings))
+    return rows
 
 
 def _seen(finding: Finding) -> str:

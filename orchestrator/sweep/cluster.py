@@ -68,6 +68,8 @@ class Cluster:
         self._lock = Lock()
         self._pending: set[Future[bytes | None]] = set()
         self._trouble = ""
+        self._lost_scheduler = f"the connection to the Dask scheduler at {address} was lost"
+        self._no_worker = f"the cluster at {address} has no worker"
 
     def check_workers(self) -> None:
         """Before any trial. A worker that is slow to answer, or joins later, is checked with its trials."""
@@ -123,14 +125,6 @@ class Cluster:
                 return self._fail(self._no_worker)
             ended.wait(_CHECK_SECONDS)
         return None
-
-    @property
-    def _lost_scheduler(self) -> str:
-        return f"the connection to the Dask scheduler at {self._address} was lost"
-
-    @property
-    def _no_worker(self) -> str:
-        return f"the cluster at {self._address} has no worker"
 
     def _pass_on(self, trial: Trial, outcome: Future[bytes | None], task: Future[bytes | None]) -> None:
         if task.cancelled():

@@ -1,25 +1,30 @@
-"""A lab that Python code can look into. It belongs to this process, and ends with it."""
+"""One lab to look into, outside any sweep: from Python while a block lasts, or by hand until it is ended."""
 
 import asyncio
 import time
 from collections.abc import Callable, Coroutine, Iterator, Mapping
 from concurrent.futures import Future
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from threading import Event, Thread
 from typing import Any, TypeVar
 
+from orchestrator.backends.kept import KeptLab, kept_under
 from orchestrator.backends.lab import backend
 from orchestrator.detect.choices import choices_for
 from orchestrator.detect.findings import Choice
 from orchestrator.detect.forwarding import ForwardingPlane
+from orchestrator.detect.judge import Judgement
 from orchestrator.errors import BadInput, ContactLost, FlaplabError, Unsupported, nearest
 from orchestrator.observe.observer import Observer
 from orchestrator.observe.transport import Completed
+from orchestrator.plan.schedules import Schedule
 from orchestrator.results.folders import TRIALS, claim_run_folder
 from orchestrator.results.judgements import judge_trial
 from orchestrator.results.verdict import doubts_of
 from orchestrator.scenario.model import Scenario
+from orchestrator.scenario.steps.check import Check
 from orchestrator.software.family import LabNode
 from orchestrator.sweep.cases import plan_jobs
 from orchestrator.trial.lifecycle import Trial, run_trial
@@ -55,9 +60,8 @@ class Lab:
             await self._observer.refresh([name])
             replay, judged = self._observer.recorder.replay, self._prefixes[prefix]
             plane = ForwardingPlane(replay)
-            return (
-                choices_for(replay, plane, judged, list(plane.blocks(judged))).get(name, Choice()).next_hops
-            )
+            choices = choices_for(replay, plane, judged, list(plane.blocks(judged)))
+            return choices.get(name, Choice()).next_hops
 
         return self._call(read, self._node(router).name, timeout=60)
 
@@ -85,16 +89,30 @@ class Lab:
             answer.cancel()
 
 
+def plan_lab(
+    scenario: Scenario,
+    software: str,
+    backend_name: str,
+    speed: float,
+    out: Path | None,
+    name: str,
+    progress: Callable[[str], None] = lambda text: None,
+) -> Trial:
+    """The trial that takes the steps in the order written, in the folder `name` of a new run."""
+    backend(backend_name)
+    (job,) = plan_jobs([scenario], [software], backend_name, 1, progress)
+    if job.case.unsupported:
+        raise Unsupported(job.case.unsupported)
+    folder = claim_run_folder(out, scenario.name) / TRIALS / name
+    return Trial(scenario, job.schedules[0], job.software, backend_name, speed, folder)
+
+
 @contextmanager
 def live_lab(
     scenario: Scenario, software: str, backend_name: str, speed: float, out: Path | None
 ) -> Iterator[Lab]:
-    """Yields once the steps have been taken, as written, and the network is quiet or seen to oscillate."""
-    backend(backend_name)
-    (job,) = plan_jobs([scenario], [software], backend_name, 1, lambda text: None)
-    if job.case.unsupported:
-        raise Unsupported(job.case.unsupported)
-    folder = claim_run_folder(out, scenario.name) / TRIALS / "live"
+    """Yields once the steps have been taken, and the network is quiet or seen to oscillate."""
+    trial = plan_lab(scenario, software, backend_name, speed, out, "live")
     ready: Future[Lab] = Future()
     stop = Event()
 
@@ -105,15 +123,16 @@ def live_lab(
 
     def keep_running() -> None:
         try:
-            run_trial(trial, stop=stop)
+            run_trial(replace(trial, hold=hold), stop=stop)
             if not ready.done():
-                ready.set_exception(_failure(folder))
+                judgement = judge_trial(trial.folder)
+                reasons = [*(crash.summary for crash in judgement.crashes), *doubts_of(judgement)]
+                raise _error(judgement, f"the lab in {trial.folder} did not come up: {'; '.join(reasons)}")
         except BaseException as error:
             if ready.done():
                 raise
             ready.set_exception(error)
 
-    trial = Trial(scenario, job.schedules[0], job.software, backend_name, speed, folder, hold=hold)
     thread = Thread(target=keep_running, name="flaplab-lab", daemon=True)
     thread.start()
     try:
@@ -123,8 +142,21 @@ def live_lab(
         thread.join()
 
 
-def _failure(folder: Path) -> FlaplabError:
-    judgement = judge_trial(folder)
-    reasons = [*(crash.summary for crash in judgement.crashes), *doubts_of(judgement)]
-    kind = BadInput if judgement.stopped and judgement.stopped.blame == "input" else FlaplabError
-    return kind(f"the lab in {folder} did not come up: {'; '.join(reasons)}")
+def bring_up(trial: Trial, before_steps: bool, progress: Callable[[str], None]) -> tuple[KeptLab, list[str]]:
+    """Leaves the lab running, and also returns what went amiss on the way."""
+    steps = () if before_steps else tuple(s for s in trial.schedule.steps if not isinstance(s, Check))
+    run_trial(replace(trial, schedule=Schedule(steps), keep=True, judged=False), progress)
+    judgement, labs = judge_trial(trial.folder), kept_under(trial.folder)
+    troubles = [crash.summary for crash in judgement.crashes]
+    if stopped := judgement.stopped:
+        if stopped.blame != "doubt" or not labs:
+            for lab in labs:
+                lab.take_down()
+            raise _error(judgement, stopped.reason)
+        troubles += [*judgement.doubts, stopped.reason, "the remaining steps were not taken"]
+    notes = (note.summary for note in judgement.notes if note.prefix is None)
+    return labs[0], [*filter(None, troubles), *notes]
+
+
+def _error(judgement: Judgement, text: str) -> FlaplabError:
+    return BadInput(text) if judgement.stopped and judgement.stopped.blame == "input" else FlaplabError(text)

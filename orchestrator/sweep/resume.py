@@ -6,26 +6,23 @@ from pathlib import Path
 from orchestrator.errors import BadInput
 from orchestrator.history.events import DaemonExited, Finished
 from orchestrator.history.store import read_history
-from orchestrator.results.manifest import Manifest
+from orchestrator.results.manifest import read_manifest
 from orchestrator.scenario.model import Scenario
 from orchestrator.sweep.cases import Job, plan_jobs
 
 
-def replan(
-    folder: Path, manifest: Manifest, given: Sequence[Scenario], progress: Callable[[str], None]
-) -> list[Job]:
+def replan(folder: Path, given: Sequence[Scenario], progress: Callable[[str], None]) -> list[Job]:
     """The run's jobs as it first planned them. `given` are the scenarios named again, if any were."""
-    planned = [case.scenario for case in manifest.cases]
+    cases = read_manifest(folder).cases
+    planned = [case.scenario for case in cases]
     if given and (any(one not in planned for one in given) or any(one not in given for one in planned)):
         raise BadInput(f"{folder} was begun with other scenarios; name none to finish it as it was planned")
     jobs = []
-    for case in manifest.cases:
+    for case in cases:
         repeat = max((trial.repeat for trial in case.trials), default=1)
         (job,) = plan_jobs([case.scenario], [case.software_option], case.backend, repeat, progress)
-        if case.trials and (job.case.version, job.case.router_software) != (
-            case.version,
-            case.router_software,
-        ):
+        same = (job.case.version, job.case.router_software) == (case.version, case.router_software)
+        if case.trials and not same:
             raise BadInput(
                 f"{folder} was begun on {case.software} {case.version}, which is no longer at hand"
             )
@@ -36,8 +33,6 @@ def replan(
 def is_complete(trial_folder: Path) -> bool:
     try:
         history = read_history(trial_folder)
-        return history is not None and any(
-            isinstance(event, Finished | DaemonExited) for event in history.events
-        )
+        return any(isinstance(e, Finished | DaemonExited) for e in (history.events if history else ()))
     except BadInput:
         return False

@@ -1,7 +1,9 @@
 """Runs all trials of a run on an Executor, and judges each case as its trials end."""
 
+import io
 import queue
 import shlex
+import zipfile
 from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import Future
@@ -14,13 +16,13 @@ from orchestrator.errors import BadInput, ClusterTrouble, HostTrouble
 from orchestrator.images.obtain import DEFAULT_SOFTWARE
 from orchestrator.results import confirm, result
 from orchestrator.results.folders import claim_run_folder, discard, exclusively
-from orchestrator.results.manifest import Manifest, read_manifest, write_manifest, write_whole
+from orchestrator.results.manifest import Manifest, write_manifest, write_whole
 from orchestrator.results.result import Result, Results
 from orchestrator.results.verdict import assess
 from orchestrator.scenario.model import Scenario
 from orchestrator.software.timers import stock_windows
 from orchestrator.sweep.cases import Job, plan_jobs
-from orchestrator.sweep.executors import Submit, on_cluster, on_threads, unpack
+from orchestrator.sweep.executors import Submit, on_cluster, on_threads
 from orchestrator.sweep.resume import is_complete, replan
 from orchestrator.sweep.scheduler import Pace
 from orchestrator.trial.lifecycle import Trial, first_error
@@ -68,7 +70,7 @@ def run_sweep(
 ) -> SavedRun:
     listener = listener or Listener()
     if options.resume and options.out:
-        jobs = replan(options.out, read_manifest(options.out), scenarios, listener.fetching)
+        jobs = replan(options.out, scenarios, listener.fetching)
         return run_jobs(jobs, options, listener)
     backend(options.backend)
     jobs = plan_jobs(scenarios, options.software, options.backend, options.repeat, listener.fetching)
@@ -140,7 +142,7 @@ class _Sweep:
             while announced not in self._results:
                 number, trial, future = self._ended.get()
                 if archive := future.result():
-                    unpack(archive, trial.folder)
+                    zipfile.ZipFile(io.BytesIO(archive)).extractall(trial.folder)
                 self._listener.trial_ended(trial)
                 self._running[number] -= 1
                 self._judge_if_done(number)
@@ -148,11 +150,10 @@ class _Sweep:
         return [self._results[number] for number in range(len(self._jobs))]
 
     def _trials(self, job: Job) -> list[Trial]:
+        case = job.case
         return [
-            Trial(
-                job.case.scenario, schedule, job.software, job.case.backend, 1, self._folder / planned.folder
-            )
-            for planned, schedule in zip(job.case.trials, job.schedules, strict=True)
+            Trial(case.scenario, schedule, job.software, case.backend, 1, self._folder / planned.folder)
+            for planned, schedule in zip(case.trials, job.schedules, strict=True)
         ]
 
     def _unfinished(self, trials: list[Trial]) -> list[Trial]:

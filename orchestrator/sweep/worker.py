@@ -1,7 +1,11 @@
 """What runs on a Dask worker."""
 
 import hashlib
+import io
 import pickle
+import tempfile
+import zipfile
+from dataclasses import replace
 from pathlib import Path
 from threading import Event, Thread
 
@@ -9,7 +13,11 @@ from dask.typing import Key
 from distributed import Reschedule, Status, Worker, get_worker
 
 from orchestrator import resources
-from orchestrator.sweep.executors import run_on_worker
+from orchestrator.errors import BadInput, HostTrouble
+from orchestrator.images.obtain import find_release, obtain
+from orchestrator.software.installation import Software
+from orchestrator.sweep.scheduler import Pace, run_paced
+from orchestrator.trial.lifecycle import Trial
 
 _CHECK_SECONDS = 0.3
 
@@ -38,7 +46,7 @@ def serve(clients_fingerprint: str, work: bytes | None) -> bytes | None:
     worker, stop = get_worker(), Event()
     Thread(target=_stop_when_unwanted, args=(worker, worker.get_current_task(), stop), daemon=True).start()
     try:
-        archive = run_on_worker(trial, pace, stop)
+        archive = _run_and_pack(trial, pace, stop)
         if stop.is_set():
             raise Reschedule  # should it be wanted after all, half a trial is no result
         return archive
@@ -52,3 +60,30 @@ def _stop_when_unwanted(worker: Worker, key: Key, stop: Event) -> None:
         task = worker.state.tasks.get(key)
         if task is None or task.state == "cancelled" or worker.status in (Status.closing, Status.closed):
             stop.set()
+
+
+def _run_and_pack(trial: Trial, pace: Pace, stop: Event) -> bytes:
+    local = {software: _on_this_host(software) for software in set(trial.software.values())}
+    software = {name: local[own] for name, own in trial.software.items()}
+    with tempfile.TemporaryDirectory(prefix="flaplab-") as scratch:
+        folder = Path(scratch)
+        run_paced(replace(trial, folder=folder, software=software), pace, lambda text: None, stop)
+        packed = io.BytesIO()
+        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+            for path in sorted(folder.rglob("*")):
+                if path.is_file() and not path.is_symlink():
+                    archive.write(path, path.relative_to(folder))
+        return packed.getvalue()
+
+
+def _on_this_host(software: Software) -> Software:
+    try:
+        find_release(software.name)
+    except BadInput:
+        return software  # the user's own, which must be at the same place on every worker
+    fetched = obtain(software.name)
+    if fetched.version != software.version:
+        raise HostTrouble(
+            f"a worker's {software.name} is {fetched.version}, and the client's is {software.version}"
+        )
+    return fetched

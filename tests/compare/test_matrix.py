@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 from rich.console import Console
 
-from orchestrator.compare.matrix import Cell, Column, build_matrix
+from orchestrator.compare.matrix import Column, MatrixCell, build_matrix
 from orchestrator.report import matrix as show
 from orchestrator.report.junit import as_junit
 from orchestrator.results.result import Mismatch
@@ -102,7 +102,9 @@ def test_published_columns_are_marked_in_every_format(result, cases):
 
 def test_a_further_column_is_ranked_too(result):
     matrix = build_matrix([result("frr", "U", scenario=name) for name in "ab"])
-    matrix = matrix.with_column(Column(name="m", kind="model"), {("b", "base"): Cell(findings=("loop",))})
+    matrix = matrix.with_column(
+        Column(name="m", kind="model"), {("b", "base"): MatrixCell(findings=("loop",))}
+    )
     assert [(row.scenario, row.agreement) for row in matrix.rows] == [
         ("b", "differs-from-others"),
         ("a", "alike"),

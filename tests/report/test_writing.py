@@ -23,7 +23,7 @@ from orchestrator.report.film.frames import cut_reel, marks_at
 from orchestrator.report.film.marks import BLANK
 from orchestrator.report.film.reasons import why_best, why_selected
 from orchestrator.report.film.recording import View, record
-from orchestrator.report.film.subjects import shoot, subjects_of
+from orchestrator.report.film.subjects import subjects_of
 from orchestrator.report.html import report
 from orchestrator.results.verdict import analyze
 from orchestrator.scenario.model import Scenario
@@ -33,13 +33,14 @@ def page_of(folder):
     return report.write_report(folder, analyze(folder)).read_text()
 
 
-def footage_of(folder):
-    footage = shoot(folder, subjects_of(folder, analyze(folder))[0], [0])
-    return footage.topology, footage.recordings[0]
+def diagram_and_recording(folder):
+    subject = subjects_of(folder, analyze(folder))[0]
+    recording = subject.record(folder, [0])[0]
+    return topology_of(subject.case.scenario, [recording]), recording
 
 
 def centres_of(folder, data):
-    topology, _ = footage_of(write_run(folder, data, convergence(data)))
+    topology, _ = diagram_and_recording(write_run(folder, data, convergence(data)))
     [placed] = layout.lay_out_all([layout.graph_of(topology)]).values()
     assert not placed.fallback
     return [box.centre for _, box in scene_of(topology, placed, {}).cards]
@@ -143,7 +144,7 @@ def test_every_frame_of_a_thinned_reel_is_the_network_as_it_was(tmp_path_factory
         for number, (at, way) in enumerate(moves)
         for event in route(2 + number, f"r{at}", way and f"r{(at + way) % 4}")
     ]
-    topology, recording = footage_of(write_run(tmp_path_factory.mktemp("run"), ring(4), events))
+    topology, recording = diagram_and_recording(write_run(tmp_path_factory.mktemp("run"), ring(4), events))
     reel, marks = cut_reel(topology, recording, PREFIX, most), {}
     for frame in reel.frames:
         marks |= frame.marks
@@ -159,7 +160,7 @@ def test_every_frame_of_a_thinned_reel_is_the_network_as_it_was(tmp_path_factory
 def test_a_cut_link_and_a_router_that_is_down_are_marked(tmp_path):
     broken = ev.Intent(reach=("r0", "r1", "r2", "r3"), down=("r2",), cut=(1,))
     events = [*convergence(ring(4)), ev.StepStarted(5, "things break", broken)]
-    topology, recording = footage_of(write_run(tmp_path, ring(4), events))
+    topology, recording = diagram_and_recording(write_run(tmp_path, ring(4), events))
     marks, _ = marks_at(topology, recording, PREFIX, 6)
     cut = {link.a + link.b for link in topology.links if marks.get(link.id, BLANK).state == "cut"}
     assert cut == {"r0r1", "r1r2", "r2r3"}
@@ -172,7 +173,7 @@ def test_a_filtered_redistribution_is_active_only_once_its_target_has_the_route(
     data["instances"]["other"] = {"protocol": "ospf", "links": [["r1", "r2"]]}
     data["redistribute"] = [{"at": "r1", "from": "igp", "into": "other", "match": {"tag": 7}}]
     fed = ev.TableChanged(9, "r1", "other", PREFIX, (Path(best=True, local=True),))
-    topology, recording = footage_of(write_run(tmp_path, data, [*convergence(data), fed]))
+    topology, recording = diagram_and_recording(write_run(tmp_path, data, [*convergence(data), fed]))
     [feed] = topology.routers["r1"].feeds
     assert [marks_at(topology, recording, PREFIX, t)[0][feed.id].state for t in (8, 9)] == ["idle", "active"]
 
@@ -181,7 +182,7 @@ def test_a_watched_network_needs_neither_wires_nor_ribs(tmp_path):
     data = {"name": "lan", "prefixes": {"P": PREFIX}, "routers": {"a": {}, "b": {}, "c": {}}}
     hops = (("a", "b"), ("b", "a"), ("c", ""))
     events = [ev.FibChanged(2, at, PREFIX, FibEntry("forward", (Hop(to, "eth0"),))) for at, to in hops]
-    topology, recording = footage_of(write_run(tmp_path, data, events))
+    topology, recording = diagram_and_recording(write_run(tmp_path, data, events))
     assert read_history(tmp_path / "trials/1").header.wires == ()
     marks, trouble = marks_at(topology, recording, PREFIX, 3)
     assert trouble.loops == (("a", "b"),)

@@ -15,11 +15,6 @@ _PADDING, _SWATCH = 7, 20
 _FIRST_ARC, _NEXT_ARC = 19, 8
 
 
-class PlacedRow(NamedTuple):
-    row: Row
-    y: float  # of its middle
-
-
 class Arc(NamedTuple):
     feed: Feed
     line: str
@@ -35,7 +30,7 @@ class Card:
     height: float
     status_y: float | None
     asn_y: float | None
-    rows: tuple[PlacedRow, ...]
+    rows: tuple[tuple[Row, float], ...]  # each with the y of its middle
     rows_left: float
     rows_right: float
     arcs: tuple[Arc, ...]
@@ -52,8 +47,8 @@ def card_of(node: Node, statuses: Iterable[str] | None) -> Card:
     if statuses is not None:
         status_y, top = top + 7, top + _STATUS + 2
         widths += (text_width(status, _STATUS_SIZE) for status in statuses)
-    rows = tuple(PlacedRow(row, top + ROW_HEIGHT * (n + 0.5)) for n, row in enumerate(node.rows))
-    y_of = {placed.row.source: placed.y for placed in rows}
+    rows = tuple((row, top + ROW_HEIGHT * (n + 0.5)) for n, row in enumerate(node.rows))
+    y_of = {row.source: y for row, y in rows}
     # Arcs that lead down go on the right, and those that lead up on the left, so a mutual pair is a ring.
     down = _nested([feed for feed in node.feeds if y_of[feed.source] < y_of[feed.target]], y_of)
     up = _nested([feed for feed in node.feeds if y_of[feed.source] > y_of[feed.target]], y_of)
@@ -77,9 +72,7 @@ def _nested(feeds: list[Feed], y_of: dict[str, float]) -> dict[Feed, float]:
     reaches: dict[Feed, float] = {}
     for feed in sorted(feeds, key=lambda feed: spans[feed][1] - spans[feed][0]):
         low, high = spans[feed]
-        beside = (
-            reach for other, reach in reaches.items() if spans[other][0] < high and low < spans[other][1]
-        )
+        beside = (out for other, out in reaches.items() if spans[other][0] < high and low < spans[other][1])
         reaches[feed] = max(beside, default=_FIRST_ARC - _NEXT_ARC) + _NEXT_ARC
     return reaches
 

@@ -14,13 +14,13 @@ from orchestrator.detect.findings import OrderDependence, Oscillation
 from orchestrator.file_names import slug, unused_name
 from orchestrator.report import wording
 from orchestrator.report.drawing.geometry import text_width
-from orchestrator.report.drawing.layout import Graph, Layout, graph_of, lay_out_all
+from orchestrator.report.drawing.layout import graph_of, lay_out_all
 from orchestrator.report.drawing.legend import legend_of
 from orchestrator.report.drawing.scene import Scene, scene_of
-from orchestrator.report.drawing.topology import Topology
+from orchestrator.report.drawing.topology import Topology, topology_of
 from orchestrator.report.film.frames import marks_at
-from orchestrator.report.film.marks import BLANK, Marks, describe_trouble
-from orchestrator.report.film.subjects import Subject, moment_of, shoot, subjects_of, telling_states
+from orchestrator.report.film.marks import Marks, MarksSeen, describe_trouble
+from orchestrator.report.film.subjects import Subject, moment_of, subjects_of, telling_states
 from orchestrator.report.templating import render, source
 from orchestrator.results.manifest import write_whole
 from orchestrator.results.result import Results
@@ -28,6 +28,7 @@ from orchestrator.results.result import Results
 FOLDER = "figures"
 _MARGIN, _NARROWEST, _WIDE_PANEL = 24, 640, 450
 _SAMPLE = 44  # room for a legend's sample
+_Moment = tuple[int, float | None, str]  # a trial, a time in it or None for its end, and a heading
 
 
 @dataclass(frozen=True)
@@ -54,9 +55,13 @@ def write_figures(folder: Path, results: Results) -> list[Path]:
     taken: set[str] = set()
     for subject, own in zip(subjects, panels, strict=True):
         if own:
-            result, scenes = subject.result, _scenes(own, layouts)
+            result, seen = subject.result, MarksSeen()
+            for panel in own:
+                seen.add(panel.marks)
+            placed = {t: scene_of(t, layouts[graph_of(t)], seen.texts) for t in {p.topology for p in own}}
+            scenes = [placed[panel.topology] for panel in own]
             name = unused_name(slug(wording.name_of(result)) + "-" + slug(result.software), taken)
-            texts[name] = _captioned(subject, own, scenes)
+            texts[name] = _captioned(subject, own, scenes, seen.states)
             for number, (panel, scene) in enumerate(zip(own, scenes, strict=True), start=1):
                 texts[unused_name(f"{name}-panel-{number}", taken)] = _bare(panel, scene)
     (folder / FOLDER).mkdir(exist_ok=True)
@@ -68,9 +73,7 @@ def write_figures(folder: Path, results: Results) -> list[Path]:
 
 def _panels(folder: Path, subject: Subject, subjects: list[Subject]) -> Iterator[Panel]:
     finding, trials = subject.finding, subject.trials_by_interest()
-    moments: list[tuple[int, float | None, str]] = [
-        (trial, None, wording.name_of(subject.result)) for trial in trials[:1]
-    ]
+    moments: list[_Moment] = [(trial, None, wording.name_of(subject.result)) for trial in trials[:1]]
     if isinstance(finding, Oscillation) and finding.states:
         moments = [
             (trials[0], moment_of(state), f"State {number}, for {state.seconds:.2f} s")
@@ -86,32 +89,22 @@ def _panels(folder: Path, subject: Subject, subjects: list[Subject]) -> Iterator
         yield from _stills(folder, control, prefix, [(trial, None, f"Control: {control.result.variant}{on}")])
 
 
-def _stills(
-    folder: Path, subject: Subject, prefix: str, moments: list[tuple[int, float | None, str]]
-) -> Iterator[Panel]:
-    footage = shoot(folder, subject, list(dict.fromkeys(trial for trial, _, _ in moments)))
+def _stills(folder: Path, subject: Subject, prefix: str, moments: list[_Moment]) -> Iterator[Panel]:
+    if not (recordings := subject.record(folder, dict.fromkeys(trial for trial, _, _ in moments))):
+        return
+    topology = topology_of(subject.case.scenario, list(recordings.values()))
     for trial, t, heading in moments:
-        if footage and (recording := footage.recordings.get(trial)):
-            marks, trouble = marks_at(footage.topology, recording, prefix, recording.end if t is None else t)
-            yield Panel(heading, describe_trouble(trouble) or "no loop, no dead end", footage.topology, marks)
-
-
-def _scenes(panels: list[Panel], layouts: dict[Graph, Layout]) -> list[Scene]:
-    statuses: dict[str, set[str]] = {}
-    for panel in panels:
-        for part, mark in panel.marks.items():
-            statuses.setdefault(part, set()).add(mark.text)
-    topologies = dict.fromkeys(panel.topology for panel in panels)
-    scenes = {one: scene_of(one, layouts[graph_of(one)], statuses) for one in topologies}
-    return [scenes[panel.topology] for panel in panels]
+        if recording := recordings.get(trial):
+            marks, trouble = marks_at(topology, recording, prefix, recording.end if t is None else t)
+            yield Panel(heading, describe_trouble(trouble) or "no loop, no dead end", topology, marks)
 
 
 def _bare(panel: Panel, scene: Scene) -> str:
-    title = f"{panel.heading}: {panel.caption}"
-    return _svg(title, scene.frame.width, scene.frame.height, [(0.0, 0.0, scene, panel.marks)], [], [])
+    title, size = f"{panel.heading}: {panel.caption}", (scene.frame.width, scene.frame.height)
+    return _svg(title=title, size=size, panels=[(0.0, 0.0, scene, panel.marks)], lines=[], keys=[])
 
 
-def _captioned(subject: Subject, panels: list[Panel], scenes: list[Scene]) -> str:
+def _captioned(subject: Subject, panels: list[Panel], scenes: list[Scene], states: set[str]) -> str:
     result = subject.result
     widest = max(scene.frame.width for scene in scenes)
     columns = 3 if len(panels) % 2 and len(panels) > 1 and widest < _WIDE_PANEL else min(2, len(panels))
@@ -139,7 +132,6 @@ def _captioned(subject: Subject, panels: list[Panel], scenes: list[Scene]) -> st
             left = _MARGIN + column * (cell + _MARGIN) + (cell - scene.frame.width) / 2
             placed.append((left, y + 8, scene, panel.marks))
         y += 8 + max(scene.frame.height for _, (_, scene) in row)
-    states = {state for panel in panels for mark in panel.marks.values() for state in mark.state.split()}
     keys, x = [], float(_MARGIN)
     y += 18
     for sample, words in legend_of((panel.topology for panel in panels), states):
@@ -149,7 +141,8 @@ def _captioned(subject: Subject, panels: list[Panel], scenes: list[Scene]) -> st
         x += room + 10
     credit = f"{wording.name_of(result)} on {result.software} ({result.version}), observed by flaplab"
     y = write(credit, "credit", 14, _MARGIN, y + 14, inner)
-    return _svg(wording.verdict(result), inner + 2 * _MARGIN, y + _MARGIN - 4, placed, lines, keys)
+    size = inner + 2 * _MARGIN, y + _MARGIN - 4
+    return _svg(title=wording.verdict(result), size=size, panels=placed, lines=lines, keys=keys)
 
 
 def _wrapped(text: str, size: float, room: float) -> list[str]:
@@ -160,25 +153,8 @@ def _wrapped(text: str, size: float, room: float) -> list[str]:
     return []
 
 
-def _svg(
-    title: str,
-    width: float,
-    height: float,
-    panels: list[tuple[float, float, Scene, Marks]],
-    lines: list[Line],
-    keys: list[Line],
-) -> str:
-    return render(
-        "figure.svg.j2",
-        title=title,
-        width=width,
-        height=height,
-        panels=panels,
-        lines=lines,
-        keys=keys,
-        blank=BLANK,
-        style=_style(),
-    )
+def _svg(**content: object) -> str:
+    return render("figure.svg.j2", style=_style(), **content)
 
 
 @cache

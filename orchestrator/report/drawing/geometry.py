@@ -9,17 +9,13 @@ _NARROW, _WIDE = set("fijlrtI.,:;'|!()/- "), set("mwMW@%→")
 
 def text_width(text: str, size: float) -> float:
     """An upper bound for bold Helvetica, Arial and their stand-ins."""
-    widths = (
-        0.39
-        if char in _NARROW
-        else 1.0
-        if char in _WIDE or char > "\u2dff"
-        else 0.78
-        if char.isupper()
-        else 0.62
-        for char in text
-    )
-    return size * sum(widths)
+
+    def width(char: str) -> float:
+        if char in _WIDE or char > "\u2dff":
+            return 1.0
+        return 0.39 if char in _NARROW else 0.78 if char.isupper() else 0.62
+
+    return size * sum(map(width, text))
 
 
 def unit(vector: complex) -> complex:

@@ -15,7 +15,7 @@ from orchestrator.report.drawing.geometry import distance_to_segment, segments_c
 from orchestrator.report.drawing.topology import Topology
 
 ENGINE = (sys.executable, "-P", str(Path(__file__).with_name("engine.py")))
-_PATIENCE_SECONDS = 60
+_TIMEOUT = 60  # seconds
 
 
 class Graph(NamedTuple):
@@ -63,16 +63,11 @@ def _obvious(graph: Graph) -> list[complex]:
 
 
 def _ask_graphviz(graphs: Sequence[Graph]) -> list[list[list[complex]]]:
-    request = [(g.nodes, g.edges, {node: (p.real, p.imag) for node, p in g.pins}) for g in graphs]
+    plain = [(g.nodes, g.edges, {node: (p.real, p.imag) for node, p in g.pins}) for g in graphs]
+    request = json.dumps(plain).encode()
     try:
-        done = subprocess.run(
-            ENGINE,
-            input=json.dumps(request).encode(),
-            capture_output=True,
-            timeout=_PATIENCE_SECONDS,
-            check=True,
-        )
-        answers = json.loads(done.stdout)
+        reply = subprocess.check_output(ENGINE, input=request, stderr=subprocess.DEVNULL, timeout=_TIMEOUT)
+        answers = json.loads(reply)
     except (OSError, ValueError, subprocess.SubprocessError):
         return [[] for _ in graphs]
     points_per_inch = 72

@@ -1,5 +1,6 @@
 """Places everything that a drawing can ever show. Marks then say what shows at a given moment."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -38,17 +39,11 @@ class Arrow(NamedTuple):
     second_head: str  # shown on a loop
 
 
-class PlacedLink(NamedTuple):
-    link: Link
+class PlacedLine(NamedTuple):
+    part: Link | Session
     line: str
     cross: str  # shown when it is down
-
-
-class PlacedSession(NamedTuple):
-    session: Session
-    line: str
-    head: str
-    cross: str
+    head: str = ""
 
 
 class PlacedRegion(NamedTuple):
@@ -62,8 +57,8 @@ class Scene:
     topology: Topology
     frame: Box
     regions: tuple[PlacedRegion, ...]
-    links: tuple[PlacedLink, ...]
-    sessions: tuple[PlacedSession, ...]
+    links: tuple[PlacedLine, ...]
+    sessions: tuple[PlacedLine, ...]
     arrows: tuple[Arrow, ...]
     cards: tuple[tuple[Card, Box], ...]
     labels: tuple[Label, ...]
@@ -77,8 +72,9 @@ def scene_of(topology: Topology, layout: Layout, statuses: Mapping[str, Iterable
     sizes = [complex(card.width, card.height) for card in cards]
     placed = spread(graph_of(topology), layout.points, sizes, gap=100 if roomy else 42)
     boxes = dict(zip(topology.routers, placed, strict=True))
-    curves = _route(topology, boxes)
-    visible = {line.id: curves[line.id].outside(boxes[line.a], boxes[line.b]) for line in _lines(topology)}
+    lines: list[Link | Session] = [*topology.links, *topology.sessions]
+    curves = _route(lines, boxes)
+    visible = {line.id: curves[line.id].outside(boxes[line.a], boxes[line.b]) for line in lines}
     labeller = Labeller(placed, visible.values())
     left_out = sum(not done for done in _label(topology, visible, labeller))
     extent = [box.grown(_HALO) for box in placed] + [label.box for label in labeller.labels]
@@ -87,7 +83,7 @@ def scene_of(topology: Topology, layout: Layout, statuses: Mapping[str, Iterable
         topology,
         bounds(extent).grown(10),
         tuple(_region(topology, region, boxes, curves) for region in topology.regions),
-        tuple(PlacedLink(link, curves[link.id].path, _cross(visible[link.id])) for link in topology.links),
+        tuple(PlacedLine(link, curves[link.id].path, _cross(visible[link.id])) for link in topology.links),
         tuple(_session(session, visible[session.id]) for session in topology.sessions),
         tuple(arrow for link in topology.links for arrow in _arrows(link, curves[link.id], boxes)),
         tuple(zip(cards, placed, strict=True)),
@@ -96,19 +92,11 @@ def scene_of(topology: Topology, layout: Layout, statuses: Mapping[str, Iterable
     )
 
 
-def _lines(topology: Topology) -> list[Link | Session]:
-    return [*topology.links, *topology.sessions]
-
-
-def _route(topology: Topology, boxes: dict[str, Box]) -> dict[str, Curve]:
+def _route(lines: list[Link | Session], boxes: dict[str, Box]) -> dict[str, Curve]:
     """Bends each line as little as keeps it off other routers and off its parallels."""
-    lines = _lines(topology)
     obstacles = Grid(box.grown(_HALO) for box in boxes.values())
     middle = bounds(boxes.values()).centre
-    parallels: dict[tuple[str, ...], int] = {}
-    for link in topology.links:
-        pair = tuple(sorted((link.a, link.b)))
-        parallels[pair] = parallels.get(pair, 0) + 1
+    parallels = Counter(tuple(sorted((line.a, line.b))) for line in lines if isinstance(line, Link))
     taken: dict[tuple[str, ...], list[int]] = {}
     curves = {}
     for line in lines:
@@ -120,9 +108,7 @@ def _route(topology: Topology, boxes: dict[str, Box]) -> dict[str, Curve]:
         bends = _LINK_BENDS[parallels[pair] % 2 == 0 :] if is_link else _SESSION_BENDS
         used = taken.setdefault(pair, [])
         room = 62 if is_link else 28
-        free = [
-            bend * outwards for bend in bends if all(abs(bend * outwards - other) >= room for other in used)
-        ]
+        free = [b * outwards for b in bends if all(abs(b * outwards - other) >= room for other in used)]
         best: tuple[int, int] | None = None
         for bend in free or [max(used) + room]:
             points = Curve.bent(start, end, bend).points(16) if len(lines) <= _DETOURS_UP_TO else ()
@@ -158,9 +144,8 @@ def _region(
     foreign = [link for link in topology.links if link.instance not in (None, region.instance)]
     borders = members.keys() & {router for link in foreign for router in (link.a, link.b)}
     inner = [boxes[router] for router in members if router not in borders]
-    hull = convex_hull(
-        [*(boxes[router].centre for router in borders), *(p for box in inner for p in box.corners)]
-    )
+    corners = (corner for box in inner for corner in box.corners)
+    hull = convex_hull([*(boxes[router].centre for router in borders), *corners])
     # The space between its routers is the instance's own only if nothing of another lies in it.
     alone = (
         len(hull) > 2
@@ -184,29 +169,20 @@ def _shortened(curve: Curve, pixels: float) -> Curve:
     return curve.part(0, max(0.1, 1 - pixels / max(1, abs(curve.end - curve.start))))
 
 
-def _session(session: Session, curve: Curve) -> PlacedSession:
+def _session(session: Session, curve: Curve) -> PlacedLine:
     if session.kind != "client":
-        return PlacedSession(session, curve.path, "", _cross(curve))
+        return PlacedLine(session, curve.path, _cross(curve))
     line = _shortened(curve, 12)
-    return PlacedSession(
-        session, line.path, arrowhead(curve.end, unit(curve.end - line.end), 12, 10), _cross(curve)
-    )
+    head = arrowhead(curve.end, unit(curve.end - line.end), 12, 10)
+    return PlacedLine(session, line.path, _cross(curve), head)
 
 
 def _arrows(link: Link, curve: Curve, boxes: dict[str, Box]) -> Iterator[Arrow]:
-    for end, sender, receiver, way in (
-        ("a", link.a, link.b, curve),
-        ("b", link.b, link.a, curve.backwards()),
-    ):
+    directions = ("a", link.a, link.b, curve), ("b", link.b, link.a, curve.backwards())
+    for end, sender, receiver, way in directions:
         lane = way.shifted(1j * _LANE * unit(way.end - way.start))
         whole = lane.outside(boxes[sender].grown(3), boxes[receiver].grown(4))
         line = _shortened(whole, 11)
-        heading = unit(whole.end - line.end)
-        yield Arrow(
-            link.id + end,
-            sender,
-            receiver,
-            line.path,
-            arrowhead(whole.end, heading, 14, 13),
-            arrowhead(line.end, line.heading(0.95), 14, 15),
-        )
+        head = arrowhead(whole.end, unit(whole.end - line.end), 14, 13)
+        second_head = arrowhead(line.end, line.heading(0.95), 14, 15)
+        yield Arrow(link.id + end, sender, receiver, line.path, head, second_head)

@@ -78,11 +78,8 @@ def _push_apart(points: list[complex], sizes: Sequence[complex], gap: float, mov
         across, down = room.real + gap - abs(away.real), room.imag + gap - abs(away.imag)
         if min(across, down) <= 0 or not (movers := movable & {a, b}):
             continue
-        push = (
-            (across if away.real > 0 else -across)
-            if across < down
-            else 1j * (down if away.imag > 0 else -down)
-        )
+        sideways, upright = across if away.real > 0 else -across, down if away.imag > 0 else -down
+        push = sideways if across < down else 1j * upright
         for node in movers:
             points[node] += (push if node == b else -push) * 1.1 / len(movers)
         pushed = True

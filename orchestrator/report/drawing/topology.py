@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from orchestrator.history.events import Wire
 from orchestrator.history.routes import Hop
 from orchestrator.plan.adjacencies import bgp_adjacency
 from orchestrator.plan.network import lay_out
@@ -13,7 +12,6 @@ from orchestrator.report.film.recording import Recording
 from orchestrator.scenario.model import Scenario
 
 MOST_SESSIONS = 400
-_PROTOCOL_NAMES = {"isis": "IS-IS"}
 _COLOURS = 6  # as many as drawing.css has
 
 
@@ -32,8 +30,6 @@ class Row(NamedTuple):
 
 
 class Feed(NamedTuple):
-    """A redistribution."""
-
     id: str
     source: str
     target: str
@@ -63,7 +59,7 @@ class Session(NamedTuple):
     id: str
     a: str  # the client, if there is one
     b: str
-    kind: Literal["ebgp", "ibgp", "client"]
+    kind: str  # its CSS class: ebgp, ibgp or client
     adjacency: tuple[str, str] | None  # in Intent.required while the session should be up
 
 
@@ -93,9 +89,8 @@ class Topology:
 
     def arrow(self, router: str, hop: Hop) -> str | None:
         """The id of the forwarding arrow from a router along a hop."""
-        return self._arrows.get((router, hop.router, hop.interface)) or self._arrows.get(
-            (router, hop.router, None)
-        )
+        on_any_link = self._arrows.get((router, hop.router, None))
+        return self._arrows.get((router, hop.router, hop.interface), on_any_link)
 
     @cached_property
     def _arrows(self) -> dict[tuple[str, str, str | None], str]:
@@ -109,25 +104,19 @@ class Topology:
 def topology_of(scenario: Scenario, recordings: Sequence[Recording]) -> Topology:
     """The wiring comes from the Histories, which have it even where the scenario is a bare list of names."""
     header = recordings[0].header
-    links = _links(header.wires, header.routers, recordings)
+    links = _links(recordings)
     sessions = [s for s in _sessions(scenario, recordings) if {s.a, s.b} <= set(header.routers)]
     instances = dict.fromkeys(link.instance for link in links if link.instance)
-    protocols = {name: instance.protocol for name, instance in scenario.instances.items()}
+    protocols = {name: i.protocol.upper().replace("ISIS", "IS-IS") for name, i in scenario.instances.items()}
     regions = tuple(
-        Region(name, _protocol_name(protocols.get(name, "")), f"c{number % _COLOURS}")
-        for number, name in enumerate(instances)
+        Region(name, protocols.get(name, ""), f"c{n % _COLOURS}") for n, name in enumerate(instances)
     )
     nodes = tuple(_nodes(scenario, recordings, links, sessions, list(instances)))
     return Topology(nodes, links, regions, tuple(sessions[:MOST_SESSIONS]), len(sessions[MOST_SESSIONS:]))
 
 
-def _protocol_name(protocol: str) -> str:
-    return _PROTOCOL_NAMES.get(protocol, protocol.upper())
-
-
-def _links(
-    wires: Sequence[Wire], routers: Sequence[str], recordings: Sequence[Recording]
-) -> tuple[Link, ...]:
+def _links(recordings: Sequence[Recording]) -> tuple[Link, ...]:
+    wires, routers = recordings[0].header.wires, recordings[0].header.routers
     links = [
         Link(f"w{number}", w.a, w.b, w.a_interface, w.b_interface, w.instance, w.cost)
         for number, w in enumerate(wires)
@@ -151,13 +140,8 @@ def _sessions(scenario: Scenario, recordings: Sequence[Recording]) -> Iterator[S
     for number, peering in enumerate(network.peerings):
         a, b = peering.routers
         adjacency = a, bgp_adjacency(network.session_addresses(peering, a, network.ip_versions[0])[1])
-        yield Session(
-            f"s{number}",
-            a,
-            b,
-            "ebgp" if peering.external else "client" if peering.client else "ibgp",
-            adjacency if adjacency in ever_required else None,
-        )
+        kind = "ebgp" if peering.external else "client" if peering.client else "ibgp"
+        yield Session(f"s{number}", a, b, kind, adjacency if adjacency in ever_required else None)
 
 
 def _nodes(
@@ -171,7 +155,7 @@ def _nodes(
     members: dict[str, set[str]] = {router: set() for router in routers}
     offers: dict[str, set[str]] = {router: set() for router in routers}
     bgp_kinds: dict[str, set[str]] = {router: set() for router in routers}
-    feeds: dict[str, dict[tuple[str, str], None]] = {router: {} for router in routers}
+    pairs: dict[str, dict[tuple[str, str], None]] = {router: {} for router in routers}
     for link in links:
         for router in (link.a, link.b) if link.instance else ():
             members[router].add(str(link.instance))
@@ -180,7 +164,7 @@ def _nodes(
             bgp_kinds[router].add("ebgp" if session.kind == "ebgp" else "ibgp")
     for recording in recordings:
         for router, source, target in (r for step in recording.steps for r in step.intent.redistributions):
-            feeds[router][source, target] = None
+            pairs[router][source, target] = None
         for view in (view for track in recording.tracks.values() for view in track.distinct):
             offers[view.router].update(route.source for route in view.routes if route.source != "connected")
     filtered = _filtered(scenario)
@@ -189,23 +173,21 @@ def _nodes(
     for number, name in enumerate(routers):
         declared = scenario.routers.get(name)
         sources: set[str] = set()
-        if feeds[name] or len(members[name] | offers[name]) > 2 or _chooses(members[name], offers[name]):
-            sources = members[name] | offers[name] | {end for feed in feeds[name] for end in feed}
+        # An IGP that only carries BGP's next hops is no rival to it, and makes no border router.
+        if pairs[name] or len(members[name]) > 1 or len(offers[name]) > 1:
+            sources = members[name] | offers[name] | {end for pair in pairs[name] for end in pair}
             sources |= {"bgp"} if bgp_kinds[name] else set()
         bgp_keys = tuple(sorted(bgp_kinds[name] or ("ebgp", "ibgp")))
         rows = (
             Row(f"d{number}-{row}", source, bgp_keys if source == "bgp" else (source,))
             for row, source in enumerate(sorted(sources, key=lambda one: (rank.get(one, len(rank)), one)))
         )
+        asn = declared.asn if declared and several_ases and bgp_kinds[name] else None
+        arrows = (
+            Feed(f"x{number}-{n}", *pair, (name, *pair) in filtered) for n, pair in enumerate(pairs[name])
+        )
         yield Node(
-            f"r{number}",
-            name,
-            declared.asn if declared and several_ases and bgp_kinds[name] else None,
-            declared.position if declared else None,
-            tuple(rows),
-            tuple(
-                Feed(f"x{number}-{n}", *feed, (name, *feed) in filtered) for n, feed in enumerate(feeds[name])
-            ),
+            f"r{number}", name, asn, declared.position if declared else None, tuple(rows), tuple(arrows)
         )
 
 
@@ -216,8 +198,3 @@ def _filtered(scenario: Scenario) -> set[tuple[str, str, str]]:
         if entry.deny or entry.match.prefix or entry.match.tag is not None
         for router in entry.at
     }
-
-
-def _chooses(members: set[str], offers: set[str]) -> bool:
-    """An IGP that only carries BGP's next hops is no rival to it, and makes no border router."""
-    return len(members) > 1 or len(offers) > 1

@@ -1,14 +1,14 @@
-"""Cuts a recording into frames. Every frame shows the network exactly as it was at its time."""
+"""Turns a recording into frames. Every frame shows the network exactly as it was at its time."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass
 from heapq import merge
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from orchestrator.report.drawing.topology import Topology
 from orchestrator.report.film.marks import Marker, Marks, Trouble
 from orchestrator.report.film.recording import Recording, View
-from orchestrator.report.film.thinning import skipped_ranges
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,8 @@ class Frame:
 
 @dataclass(frozen=True)
 class Reel:
-    frames: list[Frame] = field(default_factory=list)
-    changes: int = 0
+    frames: list[Frame]
+    changes: int
 
     @property
     def skipped(self) -> int:
@@ -33,13 +33,15 @@ class Reel:
 def cut_reel(topology: Topology, recording: Recording, prefix: str, most_changes: int) -> Reel:
     track, steps = recording.tracks[prefix], recording.steps
     hidden = bytearray(len(track.times))
-    for span in skipped_ranges(track.times, [step.t for step in steps], most_changes):
+    for span in _skipped_ranges(track.times, [step.t for step in steps], most_changes):
         hidden[span.start : span.stop] = b"\1" * len(span)
     marker = Marker(topology, recording, prefix)
     pending = dict(marker.views)
     frames: list[Frame] = []
     skipped = 0
-    for t, happenings in groupby(_in_order(recording, prefix), key=lambda happening: happening[0]):
+    starts = ((step.t, False, number) for number, step in enumerate(steps))
+    changes = ((t, True, number) for number, t in enumerate(track.times))
+    for t, happenings in groupby(merge(starts, changes), key=lambda happening: happening[0]):
         shown = False
         for _, is_change, number in happenings:
             if is_change:
@@ -65,7 +67,19 @@ def marks_at(topology: Topology, recording: Recording, prefix: str, t: float) ->
     return marker.flush(), marker.trouble
 
 
-def _in_order(recording: Recording, prefix: str) -> Iterator[tuple[float, bool, int]]:
-    steps = ((step.t, False, number) for number, step in enumerate(recording.steps))
-    changes = ((t, True, number) for number, t in enumerate(recording.tracks[prefix].times))
-    return iter(merge(steps, changes))
+def _skipped_ranges(times: Sequence[float], step_times: Sequence[float], most: int) -> list[range]:
+    """Positions in `times` that get no frame of their own, so that about `most` remain.
+
+    Sampling a flap would show a rhythm that it never had. So the start and the end of each step are kept
+    whole, and the middle is skipped in one jump.
+    """
+    bounds = [0, *(bisect_left(times, t) for t in step_times[1:]), len(times)]
+    steps = sorted((range(start, stop) for start, stop in pairwise(bounds)), key=len)
+    skipped = []
+    for done, step in enumerate(steps):
+        share = max(1, most // (len(steps) - done))
+        most -= min(share, len(step))
+        if len(step) > share:
+            head = share // 2
+            skipped.append(range(step.start + head, step.stop - (share - head)))
+    return skipped

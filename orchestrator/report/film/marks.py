@@ -7,6 +7,7 @@ from orchestrator.detect.graphs import cycles, upstream
 from orchestrator.history.events import Intent
 from orchestrator.history.routes import best_path
 from orchestrator.phrases import listed
+from orchestrator.prefix_index import length_of
 from orchestrator.report.drawing.topology import Feed, Topology
 from orchestrator.report.film.recording import Recording, View
 
@@ -19,6 +20,19 @@ class Mark(NamedTuple):
 Marks = dict[str, Mark]  # by the id of a part of the drawing
 BLANK = Mark()
 _DEAD_ENDS = {"drop": "discards", "attached": "not origin"}
+
+
+class MarksSeen:
+    """Every look that a drawing takes on. Its boxes need room for the texts, and its legend the states."""
+
+    def __init__(self) -> None:
+        self.texts: dict[str, set[str]] = {}  # by the id of a part
+        self.states: set[str] = set()
+
+    def add(self, marks: Marks) -> None:
+        for part, mark in marks.items():
+            self.texts.setdefault(part, set()).add(mark.text)
+            self.states.update(mark.state.split())
 
 
 class Trouble(NamedTuple):
@@ -46,11 +60,8 @@ class Marker:
         before, self.views[view.router] = self.views[view.router], view
         self._announced |= view.entry is not None
         self._stale.add(view.router)
-        self._stale_paths |= (before.entry, before.route, _exit(before)) != (
-            view.entry,
-            view.route,
-            _exit(view),
-        )
+        same_route = (before.entry, before.route) == (view.entry, view.route)
+        self._stale_paths |= not same_route or _exit(before) != _exit(view)
 
     def begin_step(self, intent: Intent) -> None:
         self._intent, self._required = intent, set(intent.required)
@@ -153,12 +164,8 @@ class Marker:
     def _origins(self, views: dict[str, View]) -> set[str]:
         """As the detectors have it: where the prefix is attached; failing that, a covering one."""
         attached = [view for view in views.values() if view.entry and view.entry.action == "attached"]
-        exact = [view for view in attached if _length(view.route) >= _length(self._prefix)]
+        exact = [view for view in attached if length_of(view.route) >= length_of(self._prefix)]
         return {view.router for view in exact or attached}
-
-
-def _length(prefix: str) -> int:
-    return int(prefix.rpartition("/")[2])
 
 
 def _heard_from(view: View) -> str:

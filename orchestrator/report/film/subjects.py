@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,7 +10,6 @@ from orchestrator.detect.findings import Blackhole, Finding, FlapState, Loop, Or
 from orchestrator.errors import BadInput
 from orchestrator.history.store import read_history
 from orchestrator.prefix_index import host_route, length_of
-from orchestrator.report.drawing.topology import Topology, topology_of
 from orchestrator.report.film.recording import Recording, record
 from orchestrator.report.wording import outcome
 from orchestrator.results.manifest import Case, read_manifest
@@ -35,6 +34,11 @@ class Subject:
     def finding(self) -> Finding | None:
         return self.result.findings[0] if self.result.findings else None
 
+    def record(self, folder: Path, trials: Iterable[int]) -> dict[int, Recording]:
+        """By trial. One that never began is left out."""
+        histories = ((trial, read_history(folder / self.case.trials[trial].folder)) for trial in trials)
+        return {trial: record(history, self.blocks) for trial, history in histories if history}
+
     def trials_by_interest(self) -> list[int]:
         """Those that are the evidence of something come first."""
         findings, trials = self.result.findings, self.result.trials
@@ -58,12 +62,6 @@ class Subject:
         pairs = [(n, m) for n, m in twins if m is not None]
         mine, others = self.result.trials, other.result.trials
         return min(pairs, key=lambda pair: mine[pair[0]].next_hops == others[pair[1]].next_hops, default=None)
-
-
-@dataclass(frozen=True)
-class Footage:
-    topology: Topology
-    recordings: dict[int, Recording]  # by trial
 
 
 def subjects_of(folder: Path, results: Results) -> list[Subject]:
@@ -107,24 +105,10 @@ def _foil(subject: Subject, family: Sequence[Subject]) -> int | None:
     if subject.control is not None:
         return subject.control
     own = subject.result
-    rivals = (
-        kin
-        for kin in family
-        if kin.result.variant == own.variant
-        and has_verdict(kin.result)
-        and outcome(kin.result) != outcome(own)
-    )
+    twins = (kin for kin in family if kin.result.variant == own.variant and has_verdict(kin.result))
+    rivals = (kin for kin in twins if outcome(kin.result) != outcome(own))
     anomalies = (kin for kin in family if kin.control == subject.number)
     return next((kin.number for kin in (*rivals, *anomalies)), None)
-
-
-def shoot(folder: Path, subject: Subject, trials: Sequence[int]) -> Footage | None:
-    """None if none of the trials ever began."""
-    histories = ((trial, read_history(folder / subject.case.trials[trial].folder)) for trial in trials)
-    recordings = {trial: record(history, subject.blocks) for trial, history in histories if history}
-    if not recordings:
-        return None
-    return Footage(topology_of(subject.case.scenario, list(recordings.values())), recordings)
 
 
 def telling_states(flap: Oscillation, most: int) -> list[FlapState]:

@@ -17,9 +17,8 @@ def add_reel(pool: Pool, reel: Reel, track: Track) -> int:
 
     @cache
     def add_trouble(trouble: Trouble) -> int:
-        return pool.add(
-            ["loop" if trouble.loops else "dead" if trouble.dead_ends else "", describe_trouble(trouble)]
-        )
+        kind = "loop" if trouble.loops else "dead" if trouble.dead_ends else ""
+        return pool.add([kind, describe_trouble(trouble)])
 
     return pool.add(
         [
@@ -52,9 +51,8 @@ def _view(view: View, source: str) -> dict[str, object]:
 def _way(view: View) -> str:
     if view.entry is None:
         return "no route"
-    return {"attached": "attached", "drop": "discards"}.get(
-        view.entry.action
-    ) or f"via {_hops(view.entry.hops)}"
+    ends_here = {"attached": "attached", "drop": "discards"}
+    return ends_here.get(view.entry.action) or f"via {_hops(view.entry.hops)}"
 
 
 def _hops(hops: tuple[Hop, ...]) -> str:
@@ -74,9 +72,8 @@ def _route(route: Route) -> list[object]:
 def _heard(path: Path) -> str:
     if path.local:
         return "its own"
-    return f"from {path.peer or 'a neighbour'}" + (
-        f", exit {path.exit}" if path.exit not in ("", path.peer) else ""
-    )
+    other_exit = f", exit {path.exit}" if path.exit not in ("", path.peer) else ""
+    return f"from {path.peer or 'a neighbour'}{other_exit}"
 
 
 def _path(table: str, path: Path) -> list[object]:

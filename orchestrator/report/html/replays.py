@@ -2,15 +2,15 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 
 from orchestrator.errors import BadInput
 from orchestrator.history import store
-from orchestrator.report.drawing.topology import Topology
+from orchestrator.report.drawing.topology import Topology, topology_of
 from orchestrator.report.film.frames import Reel, cut_reel
+from orchestrator.report.film.marks import MarksSeen
 from orchestrator.report.film.recording import Recording
-from orchestrator.report.film.subjects import Subject, shoot
+from orchestrator.report.film.subjects import Subject
 from orchestrator.report.html.attachments import Attachment, attach, find_attachments
 from orchestrator.report.html.pool import Pool, to_json
 from orchestrator.report.html.reels import add_reel
@@ -24,21 +24,12 @@ _MOST_INCIDENTS = 50
 _REPLAYS_SHARE = 0.75  # the rest is kept for configs and logs
 
 
-@dataclass
-class Cast:
-    """One topology, and all that its marks ever say."""
-
-    number: int
-    statuses: dict[str, set[str]] = field(default_factory=dict)
-    states: set[str] = field(default_factory=set)
-
-
 class Replays:
     def __init__(self, folder: Path, subjects: Sequence[Subject], room: int) -> None:
         self.pool = Pool()
         self.trials: list[dict[str, object]] = []
         self.positions: list[dict[int, int]] = [{} for _ in subjects]  # by result and trial, in `trials`
-        self.casts: dict[Topology, Cast] = {}
+        self.seen: dict[Topology, MarksSeen] = {}  # in the order of the page's drawings
         self.topologies: dict[int, Topology] = {}  # by result
         self.thinned: list[list[str]] = [[] for _ in subjects]
         self._folder, self._room = folder, room
@@ -61,15 +52,16 @@ class Replays:
     def _add_result(self, subject: Subject, trials: list[int]) -> None:
         notes, to_come = self.thinned[subject.number], self._to_come - len(trials)
         try:
-            footage = shoot(self._folder, subject, trials) if self._free > 0 else None
+            recordings = subject.record(self._folder, trials) if self._free > 0 else {}
+            topology = topology_of(subject.case.scenario, [*recordings.values()]) if recordings else None
         except BadInput as error:
-            footage = None
+            topology = None
             notes.append(f"A History could not be read: {error}")
         reels: list[Reel] = []
-        if footage and self._admit(footage.topology):
-            self.topologies[subject.number] = footage.topology
-            for trial, recording in footage.recordings.items():
-                reels += self._add_trial(subject, trial, footage.topology, recording)
+        if topology and self._admit(topology):
+            self.topologies[subject.number] = topology
+            for trial, recording in recordings.items():
+                reels += self._add_trial(subject, trial, topology, recording)
                 self._to_come -= 1
         self._to_come = to_come
         folders = (self._folder / trial.folder for trial in subject.case.trials)
@@ -77,11 +69,11 @@ class Replays:
         notes += _omissions(subject, len(self.positions[subject.number]), absent, reels)
 
     def _admit(self, topology: Topology) -> bool:
-        if topology not in self.casts:
+        if topology not in self.seen:
             if (size := _drawing_size(topology)) > self._free:
                 return False
             self._outside_pool += size
-            self.casts[topology] = Cast(len(self.casts))
+            self.seen[topology] = MarksSeen()
         return True
 
     def _add_trial(
@@ -94,7 +86,7 @@ class Replays:
         while True:
             reels = {prefix: cut_reel(topology, recording, prefix, budget) for prefix in recording.tracks}
             entry = _describe(subject, trial, recording) | {
-                "scene": self.casts[topology].number,
+                "scene": list(self.seen).index(topology),
                 "reels": {p: add_reel(self.pool, reel, recording.tracks[p]) for p, reel in reels.items()},
             }
             size = len(to_json(entry))
@@ -105,15 +97,11 @@ class Replays:
             if budget < _FEWEST_CHANGES:
                 return []
         self._outside_pool += size
-        cast = self.casts[topology]
-        for marks in (frame.marks for reel in reels.values() for frame in reel.frames):
-            for part, mark in marks.items():
-                cast.statuses.setdefault(part, set()).add(mark.text)
-                cast.states.add(mark.state)
+        for frame in (frame for reel in reels.values() for frame in reel.frames):
+            self.seen[topology].add(frame.marks)
         self.positions[subject.number][trial] = len(self.trials)
-        self._attachments += find_attachments(
-            len(self.trials), self._folder / subject.case.trials[trial].folder
-        )
+        folder = self._folder / subject.case.trials[trial].folder
+        self._attachments += find_attachments(len(self.trials), folder)
         self.trials.append(entry)
         return list(reels.values())
 
@@ -125,9 +113,8 @@ class Replays:
             counts = Counter(trials)
             for positions, notes in zip(self.positions, self.thinned, strict=True):
                 if count := sum(counts[position] for position in positions.values()):
-                    notes.append(
-                        f"Of the configs and logs, {count:,} {'is' if count == 1 else 'are'} {fate}."
-                    )
+                    verb = "is" if count == 1 else "are"
+                    notes.append(f"Of the configs and logs, {count:,} {verb} {fate}.")
 
 
 def _choose_trials(subjects: Sequence[Subject]) -> list[list[int]]:

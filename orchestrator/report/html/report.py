@@ -9,7 +9,6 @@ from orchestrator.report import wording
 from orchestrator.report.drawing.layout import graph_of, lay_out_all
 from orchestrator.report.drawing.legend import legend_of
 from orchestrator.report.drawing.scene import Scene, scene_of
-from orchestrator.report.film.marks import BLANK
 from orchestrator.report.film.subjects import Subject, moment_of, subjects_of, telling_states
 from orchestrator.report.html.assets import assets
 from orchestrator.report.html.evidence import evidence_of
@@ -47,11 +46,7 @@ def write_report(folder: Path, results: Results) -> Path:
         details=details,
         thinned=replays.thinned,
         scenes=scenes,
-        legends=[
-            legend_of([topology], {word for state in cast.states for word in state.split()})
-            for topology, cast in replays.casts.items()
-        ],
-        blank=BLANK,
+        legends=[legend_of([topology], seen.states) for topology, seen in replays.seen.items()],
         wording=wording,
         data=to_json(data),
         pool=replays.pool.to_json(),
@@ -66,22 +61,16 @@ def _details(subjects: Sequence[Subject]) -> list[str]:
     details, room = [""] * len(subjects), _DETAILS_ROOM
     for subject in sorted(subjects, key=lambda subject: subject.result.status != "fail"):
         if room > 0:
-            text = render(
-                "details.html.j2",
-                result=subject.result,
-                scenario=subject.case.scenario,
-                evidence_of=evidence_of,
-                wording=wording,
-            )
+            text = render("details.html.j2", subject=subject, evidence_of=evidence_of, wording=wording)
             room -= len(text.encode())
             details[subject.number] = text if room > 0 else ""
     return details
 
 
 def _scenes(replays: Replays) -> list[Scene]:
-    graphs = {topology: graph_of(topology) for topology in replays.casts}
+    graphs = {topology: graph_of(topology) for topology in replays.seen}
     layouts = lay_out_all(graphs.values())
-    scenes = {t: scene_of(t, layouts[graphs[t]], cast.statuses) for t, cast in replays.casts.items()}
+    scenes = {t: scene_of(t, layouts[graphs[t]], seen.texts) for t, seen in replays.seen.items()}
     for number, topology in replays.topologies.items():
         notes = replays.thinned[number]
         if layouts[graphs[topology]].fallback:
@@ -105,12 +94,8 @@ def _opening(subject: Subject, subjects: Sequence[Subject], replays: Replays) ->
         if pair := subject.telling_pair(foil, own, theirs):
             trial, beside = pair[0], theirs[pair[1]]
     if isinstance(finding, Oscillation) and finding.states and trial == finding.trials[0]:
-        t = moment_of(
-            max(
-                telling_states(finding, len(finding.states)),
-                key=lambda state: (bool(state.loop), state.seconds),
-            )
-        )
+        states = telling_states(finding, len(finding.states))
+        t = moment_of(max(states, key=lambda state: (bool(state.loop), state.seconds)))
     return {
         "scenario": result.scenario,
         "variant": result.variant,

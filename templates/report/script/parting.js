@@ -8,14 +8,14 @@ const WANDERING = 6; // more changes than this in the last step, and a router ha
  */
 export function findParting(left, right) {
   const [ours, theirs] = [left.choices(), right.choices()];
-  const shared = [...ours.keys()].filter((router) => theirs.has(router));
+  const inBoth = [...ours.keys()].filter((router) => theirs.has(router));
   const wanders = (reel, choices) =>
     choices.filter(({ frame }) => frame.step === reel.trial.steps.length - 1).length > WANDERING;
-  const lasting = shared.filter((router) => {
+  const lasting = inBoth.filter((router) => {
     const [a, b] = [ours.get(router), theirs.get(router)];
     return a.at(-1).view.way !== b.at(-1).view.way || wanders(left, a) !== wanders(right, b);
   });
-  const partings = (lasting.length ? lasting : shared)
+  const partings = (lasting.length ? lasting : inBoth)
     .map((router) => firstDifference(router, ours.get(router), theirs.get(router)))
     .filter(Boolean);
   return partings.sort((a, b) => compareMoments(a.moment, b.moment))[0] ?? null;

@@ -1,5 +1,6 @@
-"""flaplab render"""
+"""flaplab list, render and schema, which show scenarios and run none."""
 
+import json
 import shlex
 from functools import cache, partial
 from pathlib import Path
@@ -7,15 +8,35 @@ from typing import Annotated
 
 import typer
 
+from orchestrator.cli import options
 from orchestrator.errors import BadInput, FlaplabError, HostTrouble
 
 
+def list_catalogue(
+    papers: options.Papers = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the catalogue as JSON.")] = False,
+) -> None:
+    """Show the bundled scenarios. Given the name of one, tell all about it.
+
+    Example: flaplab list wheel-loop
+    """
+    from rich.console import Console
+
+    from orchestrator.catalogue.entries import find_entries
+    from orchestrator.report import catalogue as show
+
+    entries = find_entries(papers or ())
+    if as_json:
+        typer.echo(json.dumps({"schema": 1, "scenarios": list(map(show.as_data, entries))}, indent=1))
+    else:
+        shown = show.details(entries[0]) if len(entries) == 1 else show.overview(entries)
+        Console(highlight=False).print(shown)
+
+
 def render(
-    scenario: Annotated[str, typer.Argument(metavar="SCENARIO", help="A file or a bundled name.")],
-    software: Annotated[str, typer.Option(metavar="NAME", help="Router software.")] = "frr",
-    variant: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The variant. [default: the first]")
-    ] = None,
+    scenario: options.OneScenario,
+    software: options.OneSoftware = "frr",
+    variant: options.OneVariant = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write a folder per router here.")] = None,
     before_steps: Annotated[bool, typer.Option("--before-steps", help="As the routers start.")] = False,
     backend: Annotated[
@@ -72,3 +93,13 @@ def render(
     if with_images:
         command = [*command_prefix(), "containerlab", "deploy", "-t", str(topology.resolve())]
         typer.echo(f"Deploy them with: sudo {shlex.join(command)}", err=True)
+
+
+def schema() -> None:
+    """Print the JSON Schema of scenario files, for completion and checks in an editor.
+
+    Example: flaplab schema > scenario.schema.json
+    """
+    from orchestrator.scenario.json_schema import scenario_schema
+
+    typer.echo(json.dumps(scenario_schema(), indent=1))

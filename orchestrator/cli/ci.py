@@ -1,4 +1,4 @@
-"""What makes a run a gate in CI: --baseline, --junit and --bisect."""
+"""The options for CI: --baseline, --junit and --bisect."""
 
 import os
 from collections.abc import Sequence
@@ -51,6 +51,5 @@ class Gate:
     def show(self, on_stderr: bool) -> None:
         if self.drifts:
             console = stderr if on_stderr else stdout
-            for part in sections_for_terminal(drift_sections(self.drifts)):
-                console.print(part)
+            console.print(sections_for_terminal(drift_sections(self.drifts)))
             console.print(plain(drift_summary(self.drifts), "bold"))
