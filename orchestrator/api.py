@@ -10,7 +10,7 @@ from typing import Literal
 from orchestrator.clock.speed import checked_speed
 from orchestrator.errors import BadInput, FlaplabError, Unsupported
 from orchestrator.observe.transport import Completed
-from orchestrator.report.leaving import leave_pages
+from orchestrator.report.pages import write_pages
 from orchestrator.results.result import Result, exit_status
 from orchestrator.scenario.load import load_scenarios
 from orchestrator.sweep.live import Lab, live_lab
@@ -52,7 +52,7 @@ def run(
         out=None if out is None else Path(out),
     )
     done = run_sweep(load_scenarios([Path(scenario)], [variant] if variant else []), options)
-    leave_pages(done.folder, done.results)
+    write_pages(done.folder, done.results)
     return Run(done.folder, done.results.results)
 
 

@@ -91,7 +91,7 @@ class ScenarioTest(pytest.Item):
     def setup(self) -> None:
         from orchestrator.clock.speed import checked_speed
         from orchestrator.errors import FlaplabError
-        from orchestrator.report.leaving import leave_pages
+        from orchestrator.report.pages import write_pages
         from orchestrator.sweep.run import RunOptions, run_sweep
 
         self._folder = _new_folder(self.config, self._scenario.name)
@@ -110,7 +110,7 @@ class ScenarioTest(pytest.Item):
             raise pytest.fail.Exception(str(error), pytrace=False) from None
         (self._result,) = results.results
         if self._result.status not in ("pass", "unsupported") or self.config.getoption("flaplab_out"):
-            leave_pages(self._folder, results)  # any other folder is about to be removed
+            write_pages(self._folder, results)  # any other folder is about to be removed
         if self._result.status in ("inconclusive", "error"):
             self._fail()
 

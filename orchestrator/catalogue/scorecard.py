@@ -13,7 +13,7 @@ from orchestrator.scenario.model import Scenario, full_name
 Agrees = Literal["yes", "partly", "no", "unknown", "no-claim"]
 
 
-class Sighting(Record):
+class SoftwareScore(Record):
     """One variant on one software."""
 
     software: str
@@ -34,7 +34,7 @@ class Score(Record):
     variant: str
     claim: str
     agrees: Agrees
-    sightings: tuple[Sighting, ...]
+    sightings: tuple[SoftwareScore, ...]
 
     @property
     def name(self) -> str:
@@ -49,11 +49,11 @@ class Reproduction(Results):
 
 def build_scorecard(results: Sequence[Result], cases: Sequence[Case]) -> tuple[Score, ...]:
     """There is a case per result, as in the run's manifest, where those of a variant stand together."""
-    rows: list[tuple[Scenario, list[Sighting]]] = []
+    rows: list[tuple[Scenario, list[SoftwareScore]]] = []
     for position, (result, case) in enumerate(zip(results, cases, strict=True)):
         if not rows or rows[-1][0] != case.scenario:
             rows.append((case.scenario, []))
-        rows[-1][1].append(_sighting(position, result, case.scenario))
+        rows[-1][1].append(_software_score(position, result, case.scenario))
     return tuple(
         Score(
             paper=scenario.source.paper,
@@ -68,11 +68,11 @@ def build_scorecard(results: Sequence[Result], cases: Sequence[Case]) -> tuple[S
     )
 
 
-def _sighting(position: int, result: Result, scenario: Scenario) -> Sighting:
+def _software_score(position: int, result: Result, scenario: Scenario) -> SoftwareScore:
     judged, claim = has_verdict(result), result.claim
     # A daemon that crashed has no `claim`. An unexpected answer is not the one that `because` explains.
     explained = claim and claim.agrees is False and result.status == "pass"
-    return Sighting(
+    return SoftwareScore(
         software=result.software,
         version=result.version,
         status=result.status,
@@ -88,7 +88,7 @@ def _surprise(result: Result) -> str:
     return next(words, "")
 
 
-def _agrees(sightings: Sequence[Sighting]) -> Agrees:
+def _agrees(sightings: Sequence[SoftwareScore]) -> Agrees:
     answers = {one.agrees for one in sightings if one.seen}
     if answers == {True, False}:
         return "partly"

@@ -16,7 +16,7 @@ from orchestrator.scenario.model import Scenario
 from orchestrator.sweep.run import SavedRun
 
 
-class Gate:
+class CiOptions:
     def __init__(
         self, scenarios: Sequence[Scenario], baseline: Path | None, junit: Path | None, bisect: bool = False
     ) -> None:

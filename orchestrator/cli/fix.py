@@ -6,7 +6,7 @@ import typer
 
 from orchestrator.cli import options
 from orchestrator.cli.check import Budget
-from orchestrator.cli.report import leave_report
+from orchestrator.cli.report import save_report
 from orchestrator.errors import BadInput
 from orchestrator.phrases import listed
 
@@ -124,7 +124,7 @@ def _verify(before: "Scenario", repair: "Repair", chosen: "RunOptions") -> int:
     after = repair.scenario
     with LiveProgress(explain_results=False) as progress:
         done = run_sweep([before, after], chosen, progress)
-    leave_report(done.folder, done.results)
+    save_report(done.folder, done.results)
     repaired = [result for result in done.results.results if result.scenario == after.name]
     for result in done.results.results:
         found = " ".join(f"{finding.kind}: {finding.summary}" for finding in result.findings) or "no finding"

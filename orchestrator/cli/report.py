@@ -7,7 +7,7 @@ import typer
 
 from orchestrator.cli import options
 from orchestrator.errors import BadInput, HostTrouble
-from orchestrator.report.leaving import leave_pages
+from orchestrator.report.pages import write_pages
 
 if TYPE_CHECKING:
     from orchestrator.report.html.index import Overview
@@ -64,5 +64,5 @@ def _saved_results(folder: Path) -> "Results":
         raise BadInput(f"{folder / FILE_NAME} is damaged; remove it to judge the run again") from None
 
 
-def leave_report(folder: Path, results: "Results", overview: "Overview | None" = None) -> None:
-    typer.echo(leave_pages(folder, results, overview), err=True)
+def save_report(folder: Path, results: "Results", overview: "Overview | None" = None) -> None:
+    typer.echo(write_pages(folder, results, overview), err=True)

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from orchestrator.cli import options
-from orchestrator.cli.report import leave_report
+from orchestrator.cli.report import save_report
 from orchestrator.errors import BadInput
 
 MatrixFormat = StrEnum("MatrixFormat", "TERMINAL MARKDOWN CSV JSON")
@@ -52,7 +52,7 @@ def run(
     Example: flaplab run wheel-loop --software frr-10.3
     """
     from orchestrator.backends.kept import kept_under
-    from orchestrator.cli.gate import Gate
+    from orchestrator.cli.ci import CiOptions
     from orchestrator.cli.output import LiveProgress, finish
     from orchestrator.scenario.load import load_scenarios
     from orchestrator.sweep.run import RunOptions, run_sweep
@@ -62,7 +62,7 @@ def run(
     if scenarios and resume and out is None:
         out, scenarios = Path(scenarios[0]), scenarios[1:]
     loaded = load_scenarios(scenarios, variant or ()) if scenarios else []
-    gate = Gate(loaded, baseline, junit, bisect)
+    ci = CiOptions(loaded, baseline, junit, bisect)
     chosen = RunOptions(
         software=tuple(software or RunOptions.software),
         backend=backend,
@@ -83,9 +83,9 @@ def run(
             f"Kept {lab.folder}: flaplab shell ROUTER --lab {lab.name}; flaplab down {lab.name}", err=True
         )
     finish(done.results, done.folder, as_json)
-    status = gate.judge(done)
-    gate.show(on_stderr=as_json)
-    leave_report(done.folder, done.results)
+    status = ci.judge(done)
+    ci.show(on_stderr=as_json)
+    save_report(done.folder, done.results)
     raise typer.Exit(status)
 
 
@@ -113,7 +113,7 @@ def compare(
 
     Example: flaplab compare table-1 --software frr-10.3 --software bird-3
     """
-    from orchestrator.cli.gate import Gate
+    from orchestrator.cli.ci import CiOptions
     from orchestrator.cli.output import LiveProgress, say, stdout
     from orchestrator.compare.matrix import Comparison, build_matrix
     from orchestrator.compare.reference import with_reference
@@ -128,11 +128,11 @@ def compare(
     if (saved := Path(scenarios[0])).joinpath(manifest.FILE_NAME).is_file():
         if scenarios[1:] or software or variant or out:
             raise BadInput(f"{saved} is a saved run, which takes no SCENARIO, --software, --variant or --out")
-        gate = Gate([case.scenario for case in manifest.read_manifest(saved).cases], baseline, junit)
+        ci = CiOptions([case.scenario for case in manifest.read_manifest(saved).cases], baseline, junit)
         done = SavedRun(saved, analyze(saved))
     else:
         loaded = load_scenarios(scenarios, variant or ())
-        gate = Gate(loaded, baseline, junit)
+        ci = CiOptions(loaded, baseline, junit)
         chosen = RunOptions(
             software=tuple({identify(name).name: name for name in software or RunOptions.software}.values()),
             backend=backend,
@@ -145,22 +145,22 @@ def compare(
         with LiveProgress(explain_results=False) as progress:
             done = run_sweep(loaded, chosen, progress)
 
-    status = gate.judge(done)
+    status = ci.judge(done)
     cases = manifest.read_manifest(done.folder).cases
     matrix = with_reference(build_matrix(done.results.results, cases), cases)
     match wanted:
         case "terminal":
             stdout.print(show.for_terminal(matrix, stdout.width))
         case "markdown":
-            typer.echo(show.as_markdown(matrix, gate.drifts), nl=False)
+            typer.echo(show.as_markdown(matrix, ci.drifts), nl=False)
         case "csv":
             typer.echo(show.as_csv(matrix), nl=False)
         case "json":
-            whole = Comparison(results=done.results.results, matrix=matrix, baseline=gate.drifts)
+            whole = Comparison(results=done.results.results, matrix=matrix, baseline=ci.drifts)
             typer.echo(whole.to_json(), nl=False)
-    gate.show(on_stderr=wanted != "terminal")
+    ci.show(on_stderr=wanted != "terminal")
     say(f"Configs, logs and history: {done.folder}")
-    leave_report(done.folder, done.results, matrix)
+    save_report(done.folder, done.results, matrix)
     raise typer.Exit(status)
 
 
@@ -196,7 +196,7 @@ def reproduce(
     from orchestrator.catalogue.entries import find_entries
     from orchestrator.catalogue.scorecard import Reproduction, build_scorecard
     from orchestrator.catalogue.software import first_capable
-    from orchestrator.cli.gate import Gate
+    from orchestrator.cli.ci import CiOptions
     from orchestrator.cli.output import LiveProgress, show_tally, stderr, stdout
     from orchestrator.images.obtain import identify
     from orchestrator.report import scorecard as show
@@ -209,11 +209,11 @@ def reproduce(
     if papers and (saved := Path(papers[0])).joinpath(manifest.FILE_NAME).is_file():
         if papers[1:] or software or out:
             raise BadInput(f"{saved} is a saved run, which takes no other PAPER, --software or --out")
-        gate = Gate([case.scenario for case in manifest.read_manifest(saved).cases], None, junit)
+        ci = CiOptions([case.scenario for case in manifest.read_manifest(saved).cases], None, junit)
         done = SavedRun(saved, analyze(saved))
     else:
         loaded = [variant for entry in find_entries(papers or ()) for variant in entry.variants]
-        gate = Gate(loaded, None, junit)
+        ci = CiOptions(loaded, None, junit)
         named = list({identify(name).name: name for name in software or ()}.values())
         chosen = RunOptions(
             backend=backend, speed=options.speed_of(speed), jobs=jobs, out=out, cluster=cluster
@@ -222,7 +222,7 @@ def reproduce(
             planned = plan_jobs(loaded, named or first_capable, backend, repeat, progress.fetching)
             done = run_jobs(planned, chosen, progress)
 
-    status, results = gate.judge(done), done.results.results
+    status, results = ci.judge(done), done.results.results
     scores = build_scorecard(results, manifest.read_manifest(done.folder).cases)
     match wanted:
         case "terminal":
@@ -235,7 +235,7 @@ def reproduce(
         case "json":
             typer.echo(Reproduction(results=results, scorecard=scores).to_json(), nl=False)
     show_tally(done.results, done.folder, stderr)
-    leave_report(done.folder, done.results, scores)
+    save_report(done.folder, done.results, scores)
     raise typer.Exit(status)
 
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from orchestrator.cli import options
-from orchestrator.cli.report import leave_report
+from orchestrator.cli.report import save_report
 
 
 def watch(
@@ -41,5 +41,5 @@ def watch(
 
     done = session.watch(file, prefix or (), window, out, lambda text: typer.echo(text, err=True))
     explain_all(done.results, as_json)
-    leave_report(done.folder, done.results)
+    save_report(done.folder, done.results)
     raise finish(done.results, done.folder, as_json)

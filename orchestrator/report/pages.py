@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from orchestrator.results.result import Results
 
 
-def leave_pages(folder: Path, results: "Results", overview: "Overview | None" = None) -> str:
+def write_pages(folder: Path, results: "Results", overview: "Overview | None" = None) -> str:
     """Returns a line for the user. A fault in here costs the run its page, never its verdict."""
     try:
         from orchestrator.report.html.report import write_report

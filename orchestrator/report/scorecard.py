@@ -7,7 +7,7 @@ from rich import box
 from rich.console import Group, RenderableType
 from rich.table import Table
 
-from orchestrator.catalogue.scorecard import Agrees, Score, Sighting
+from orchestrator.catalogue.scorecard import Agrees, Score, SoftwareScore
 from orchestrator.report.matrix import markdown_text
 from orchestrator.report.terminal import indented, plain
 
@@ -41,7 +41,7 @@ def seen_lines(score: Score, everyone: int) -> Iterator[str]:
         yield "not run"
 
 
-def _seen(one: Sighting) -> str:
+def _seen(one: SoftwareScore) -> str:
     return (one.seen or one.status) + (" (NOT AS EXPECTED)" if one.status == "fail" else "")
 
 
@@ -54,13 +54,13 @@ def remarks(scores: Sequence[Score]) -> Iterator[str]:
     return (f"{', '.join(names)}, {remark}" for remark, names in rows.items())
 
 
-def _reason(one: Sighting) -> str:
+def _reason(one: SoftwareScore) -> str:
     if not one.seen:
         return f"{one.status}: {one.reason}."
     return one.reason or ("The scenario gives no reason for the difference." if one.agrees is False else "")
 
 
-def _grouped(pairs: Iterable[tuple[str, Sighting]]) -> Iterable[tuple[str, list[str]]]:
+def _grouped(pairs: Iterable[tuple[str, SoftwareScore]]) -> Iterable[tuple[str, list[str]]]:
     names: dict[str, list[str]] = {}
     for words, one in pairs:
         names.setdefault(words, []).append(one.software)

@@ -16,7 +16,7 @@ from dask.utils import parse_timedelta
 from distributed.comm.addressing import get_address_host_port
 
 from orchestrator.errors import ClusterTrouble, FlaplabError, HostTrouble
-from orchestrator.sweep.scheduler import Pace
+from orchestrator.sweep.scheduler import SchedulePolicy
 from orchestrator.sweep.worker import FINGERPRINT
 from orchestrator.trial.lifecycle import Trial
 
@@ -83,13 +83,13 @@ class Cluster:
             if unfit := _why_unfit(answer):
                 raise HostTrouble(f"the Dask worker at {worker} {unfit}")
 
-    def submit(self, trial: Trial, pace: Pace) -> Future[bytes | None]:
+    def submit(self, trial: Trial, policy: SchedulePolicy) -> Future[bytes | None]:
         outcome: Future[bytes | None] = Future()
         with self._lock:
             if self._trouble:
                 raise ClusterTrouble(self._trouble)
             self._pending.add(outcome)
-        call = {"fingerprint": FINGERPRINT, "work": pickle.dumps((trial, pace))}
+        call = {"fingerprint": FINGERPRINT, "work": pickle.dumps((trial, policy))}
         try:
             task = self._executor.submit(eval, _SERVE, call)
         except Exception:  # Dask has no class for a closed client

@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from threading import Event
 
 from orchestrator.errors import HostTrouble
-from orchestrator.sweep.scheduler import Pace, run_paced
+from orchestrator.sweep.scheduler import SchedulePolicy, run_scheduled
 from orchestrator.trial.lifecycle import Trial
 
 # The future holds the trial's folder as a zip archive, or None where it was written in place.
-Submit = Callable[[Trial, Pace], Future[bytes | None]]
+Submit = Callable[[Trial, SchedulePolicy], Future[bytes | None]]
 
 _MOST_LABS = 64
 
@@ -21,8 +21,8 @@ def on_threads(jobs: int | None, progress: Callable[[Trial, str], None]) -> Iter
     stop = Event()
     executor = ThreadPoolExecutor(jobs or _MOST_LABS)
     try:
-        yield lambda trial, pace: executor.submit(
-            run_paced, trial, pace, lambda text: progress(trial, text), stop
+        yield lambda trial, policy: executor.submit(
+            run_scheduled, trial, policy, lambda text: progress(trial, text), stop
         )
     finally:
         stop.set()

@@ -24,7 +24,7 @@ from orchestrator.software.timers import stock_windows
 from orchestrator.sweep.cases import Job, plan_jobs
 from orchestrator.sweep.executors import Submit, on_cluster, on_threads
 from orchestrator.sweep.resume import is_complete, replan
-from orchestrator.sweep.scheduler import Pace
+from orchestrator.sweep.scheduler import SchedulePolicy
 from orchestrator.trial.lifecycle import Trial, first_error
 
 _MOST_KEPT = 8  # kept labs go on using the CPU that later trials need
@@ -121,7 +121,8 @@ class _Sweep:
         self._folder = folder
         self._submit = submit
         self._listener = listener
-        self._pace = Pace(None if options.speed == "auto" else options.speed, fit_jobs=options.jobs is None)
+        speed = None if options.speed == "auto" else options.speed
+        self._policy = SchedulePolicy(speed, fit_jobs=options.jobs is None)
         self._ended: queue.SimpleQueue[tuple[int, Trial, Future[bytes | None]]] = queue.SimpleQueue()
         self._running: Counter[int] = Counter()  # trials, by job
         self._repeated: set[Path] = set()
@@ -134,7 +135,8 @@ class _Sweep:
         self._listener.began(self._folder, len(to_run))
         # The longest first, so that the sweep does not end with one lab and idle cores.
         for number, trial in sorted(to_run, key=lambda item: stock_windows(item[1].scenario), reverse=True):
-            self._start(number, replace(trial, keep=self._options.keep, pcap=self._options.pcap), self._pace)
+            asked = replace(trial, keep=self._options.keep, pcap=self._options.pcap)
+            self._start(number, asked, self._policy)
         for number in range(len(self._jobs)):
             self._judge_if_done(number)
         # Results are announced in the order of the cases, whatever order they end in.
@@ -163,9 +165,9 @@ class _Sweep:
                 discard(trial.folder, "unfinished")
         return left
 
-    def _start(self, number: int, trial: Trial, pace: Pace) -> None:
+    def _start(self, number: int, trial: Trial, policy: SchedulePolicy) -> None:
         self._running[number] += 1
-        self._submit(trial, pace).add_done_callback(lambda future: self._ended.put((number, trial, future)))
+        self._submit(trial, policy).add_done_callback(lambda future: self._ended.put((number, trial, future)))
 
     def _judge_if_done(self, number: int) -> None:
         if self._running[number]:
@@ -177,7 +179,7 @@ class _Sweep:
             trial = replace(trials[position], folder=trials[position].folder / name)
             if trial.folder not in self._repeated and self._unfinished([trial]):
                 self._repeated.add(trial.folder)
-                speed = 1 if name == confirm.FOLDER else self._pace.speed
-                self._start(number, trial, replace(self._pace, speed=speed, urgent=True))
+                speed = 1 if name == confirm.FOLDER else self._policy.speed
+                self._start(number, trial, replace(self._policy, speed=speed, urgent=True))
         if not self._running[number]:
             self._results[number] = verdict

@@ -22,7 +22,7 @@ _RETRIES_WITHOUT_STARVATION = 2
 
 
 @dataclass(frozen=True)
-class Pace:
+class SchedulePolicy:
     speed: float | None = None  # None chooses it, and repeats a doubtful trial more slowly
     fit_jobs: bool = True
     urgent: bool = False  # a result is waiting for it, so it goes ahead of the queue
@@ -54,16 +54,16 @@ class LabScheduler:
 
     @contextmanager
     def admit(
-        self, routers: int, choose_speed: Callable[[], float], pace: Pace, stop: Event
+        self, routers: int, choose_speed: Callable[[], float], policy: SchedulePolicy, stop: Event
     ) -> Iterator[tuple[float, Callable[[], None]]]:
         """Yields the speed, and a function to call once the daemons are started.
 
         Starting is the costly part, so only a lab per core is in it at a time.
         """
         with self._changed:
-            self._queue.insert(0 if pace.urgent else len(self._queue), ticket := object())
+            self._queue.insert(0 if policy.urgent else len(self._queue), ticket := object())
             while not stop.is_set() and not (
-                self._queue[0] is ticket and self._has_room(routers, choose_speed(), pace.fit_jobs)
+                self._queue[0] is ticket and self._has_room(routers, choose_speed(), policy.fit_jobs)
             ):
                 self._changed.wait(_WAKE_SECONDS)
             self._queue.remove(ticket)
@@ -101,22 +101,22 @@ def _scheduler() -> LabScheduler:
     return LabScheduler(cores(), os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
 
 
-def run_paced(trial: Trial, pace: Pace, progress: Callable[[str], None], stop: Event) -> None:
+def run_scheduled(trial: Trial, policy: SchedulePolicy, progress: Callable[[str], None], stop: Event) -> None:
     """`trial.speed` is replaced. Attempts that were given up stay in the trial's `discarded` folder."""
     machine, ceiling, retries = _scheduler(), float("inf"), _RETRIES_WITHOUT_STARVATION
 
     def choose_speed() -> float:
         if trial.real_time_routers:
             return 1
-        return pace.speed or min(ceiling, machine.speed_for(trial.scenario, trial.backend))
+        return policy.speed or min(ceiling, machine.speed_for(trial.scenario, trial.backend))
 
     while True:
-        with machine.admit(len(trial.scenario.routers), choose_speed, pace, stop) as (speed, started):
+        with machine.admit(len(trial.scenario.routers), choose_speed, policy, stop) as (speed, started):
             if stop.is_set():
                 return
             confidence = machine.confidence
             ending = run_trial(replace(trial, speed=speed), progress, stop, started)
-        if pace.speed:
+        if policy.speed:
             return
         machine.learn(ending.strain, confidence)
         retries -= ending.strain <= 1 and not ending.too_fast

@@ -16,7 +16,7 @@ from orchestrator import resources
 from orchestrator.errors import BadInput, HostTrouble
 from orchestrator.images.obtain import find_release, obtain
 from orchestrator.software.installation import Software
-from orchestrator.sweep.scheduler import Pace, run_paced
+from orchestrator.sweep.scheduler import SchedulePolicy, run_scheduled
 from orchestrator.trial.lifecycle import Trial
 
 _CHECK_SECONDS = 0.3
@@ -34,7 +34,7 @@ FINGERPRINT = _fingerprint()  # as imported: a worker keeps its code when the fi
 
 
 def serve(clients_fingerprint: str, work: bytes | None) -> bytes | None:
-    """Runs a pickled trial and its pace, if given one. None refuses a client with other code.
+    """Runs a pickled trial and its policy, if given one. None refuses a client with other code.
 
     Every version calls this to learn whether it may, so its name and arguments must stay.
     """
@@ -42,11 +42,11 @@ def serve(clients_fingerprint: str, work: bytes | None) -> bytes | None:
         return None
     if work is None:
         return b""
-    trial, pace = pickle.loads(work)
+    trial, policy = pickle.loads(work)
     worker, stop = get_worker(), Event()
     Thread(target=_stop_when_unwanted, args=(worker, worker.get_current_task(), stop), daemon=True).start()
     try:
-        archive = _run_and_pack(trial, pace, stop)
+        archive = _run_and_pack(trial, policy, stop)
         if stop.is_set():
             raise Reschedule  # should it be wanted after all, half a trial is no result
         return archive
@@ -62,12 +62,12 @@ def _stop_when_unwanted(worker: Worker, key: Key, stop: Event) -> None:
             stop.set()
 
 
-def _run_and_pack(trial: Trial, pace: Pace, stop: Event) -> bytes:
+def _run_and_pack(trial: Trial, policy: SchedulePolicy, stop: Event) -> bytes:
     local = {software: _on_this_host(software) for software in set(trial.software.values())}
     software = {name: local[own] for name, own in trial.software.items()}
     with tempfile.TemporaryDirectory(prefix="flaplab-") as scratch:
         folder = Path(scratch)
-        run_paced(replace(trial, folder=folder, software=software), pace, lambda text: None, stop)
+        run_scheduled(replace(trial, folder=folder, software=software), policy, lambda text: None, stop)
         packed = io.BytesIO()
         with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
             for path in sorted(folder.rglob("*")):

@@ -8,13 +8,13 @@ PANES = """() => [...document.querySelectorAll(".pane")].map((pane) => {
     [...pane.querySelectorAll(selector)].filter((node) => node.getBoundingClientRect().width > 0);
   const ends = (node) => `${node.closest(".arrow").dataset.from}>${node.closest(".arrow").dataset.to}`;
   const router = (node) => node.closest(".router").dataset.router;
-  const solid = (feed) => getComputedStyle(feed.querySelector(".line")).strokeDasharray === "none";
+  const solid = (arc) => getComputedStyle(arc.querySelector(".line")).strokeDasharray === "none";
   return {
     t: Number(pane.dataset.t),
     arrows: [...new Set(shown(".arrow").map(ends))].sort(),
     loop: shown(".arrow .second").map(ends).sort(),
     dead: shown(".is-dead").map(router).sort(),
-    feeding: shown(".feed").filter(solid).map((f) => `${router(f)}: ${f.dataset.from}>${f.dataset.into}`),
+    exporting: shown(".export").filter(solid).map((f) => `${router(f)}: ${f.dataset.from}>${f.dataset.into}`),
     won: Object.fromEntries(shown(".tick").map((tick) => [router(tick), tick.parentNode.dataset.source])),
   };
 })"""

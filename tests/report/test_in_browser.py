@@ -101,9 +101,9 @@ def test_a_flap_opens_inside_its_period_beside_its_control(result_of, visit):
     assert opened["arrows"] == arrows_of(state)
     scrub(page, 0)
     stops = page.evaluate(EVERY_STOP)
-    feeding = {(flap["won"].get("A"), "A: one>two" in flap["feeding"]) for flap, _ in stops}
-    assert {(None, False)} < feeding <= {(None, False), ("one", True), ("three", False)}
-    assert sorted(stops[-1][1]["feeding"]) == ["A: one>two", "B: two>three"]
+    exporting = {(flap["won"].get("A"), "A: one>two" in flap["exporting"]) for flap, _ in stops}
+    assert {(None, False)} < exporting <= {(None, False), ("one", True), ("three", False)}
+    assert sorted(stops[-1][1]["exporting"]) == ["A: one>two", "B: two>three"]
     assert any(flap["loop"] == ["A>B", "B>A"] for flap, _ in stops)
     assert not any(control["loop"] for _, control in stops)
 
@@ -112,9 +112,9 @@ def test_two_orders_part_where_r_chooses(result_of, visit):
     page = visit(result_of(ORDER)[1])
     assert [pane["won"] for pane in page.evaluate(PANES)] == [{"R": "bgp"}, {"R": "static"}]
     assert re.search(
-        r"In step 2, at R: via U .* on the left, via V .* on the right", page.inner_text("#parting")
+        r"In step 2, at R: via U .* on the left, via V .* on the right", page.inner_text("#divergence")
     )
-    page.click("#to-parting")
+    page.click("#to-divergence")
     left, right = page.evaluate(PANES)
     assert "R>U" in left["arrows"]
     assert "R>V" in right["arrows"]
@@ -167,9 +167,9 @@ def test_it_follows_the_system_into_the_dark_and_fits_a_phone(result_of, visit):
         colour = page.locator(selector).first.evaluate(f"(node) => getComputedStyle(node).{style}")
         return sum(map(int, re.findall(r"\d+", colour))) / 3
 
-    assert brightness(".stage", "backgroundColor") < 50 < 200 < brightness(".canvas .name", "fill")
+    assert brightness(".drawings", "backgroundColor") < 50 < 200 < brightness(".canvas .name", "fill")
     page.click("#theme")
-    assert brightness(".canvas .name", "fill") < 50 < 200 < brightness(".stage", "backgroundColor")
+    assert brightness(".canvas .name", "fill") < 50 < 200 < brightness(".drawings", "backgroundColor")
     assert page.evaluate(CLUTTER) == []
 
 
@@ -240,7 +240,8 @@ def test_a_storm_is_thinned_says_so_and_shows_no_state_that_never_was(tmp_path, 
 
     page = visit(report)
     assert re.search(
-        r"9\d,\d{3} of 100,020 route changes are skipped.* 10 are shown in part", page.inner_text(".thinned")
+        r"9\d,\d{3} of 100,020 route changes are skipped.* 10 are shown in part",
+        page.inner_text(".omissions"),
     )
     assert page.locator("#inspector pre").text_content().endswith("last words")
     events = fib_events(tmp_path / "trials/1")

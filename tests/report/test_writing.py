@@ -11,20 +11,20 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.made_up_runs import PREFIX, convergence, ring, route, write_run
-from orchestrator.cli.report import leave_report
+from orchestrator.cli.report import save_report
 from orchestrator.history import events as ev
 from orchestrator.history.routes import FibEntry, Hop, Path, Route
 from orchestrator.history.store import History, read_history
 from orchestrator.report.drawing import layout
-from orchestrator.report.drawing.scene import scene_of
+from orchestrator.report.drawing.diagram import diagram_of
+from orchestrator.report.drawing.placing import drawing_of
 from orchestrator.report.drawing.spacing import spread
-from orchestrator.report.drawing.topology import topology_of
-from orchestrator.report.film.frames import cut_reel, marks_at
-from orchestrator.report.film.marks import BLANK
-from orchestrator.report.film.reasons import why_best, why_selected
-from orchestrator.report.film.recording import View, record
-from orchestrator.report.film.subjects import subjects_of
 from orchestrator.report.html import report
+from orchestrator.report.replay.frames import looks_at, playback_of
+from orchestrator.report.replay.items import items_of
+from orchestrator.report.replay.looks import BLANK
+from orchestrator.report.replay.reasons import why_best, why_selected
+from orchestrator.report.replay.recording import View, record
 from orchestrator.results.verdict import analyze
 from orchestrator.scenario.model import Scenario
 
@@ -34,16 +34,16 @@ def page_of(folder):
 
 
 def diagram_and_recording(folder):
-    subject = subjects_of(folder, analyze(folder))[0]
-    recording = subject.record(folder, [0])[0]
-    return topology_of(subject.case.scenario, [recording]), recording
+    item = items_of(folder, analyze(folder))[0]
+    recording = item.record(folder, [0])[0]
+    return diagram_of(item.case.scenario, [recording]), recording
 
 
 def centres_of(folder, data):
-    topology, _ = diagram_and_recording(write_run(folder, data, convergence(data)))
-    [placed] = layout.lay_out_all([layout.graph_of(topology)]).values()
+    diagram, _ = diagram_and_recording(write_run(folder, data, convergence(data)))
+    [placed] = layout.lay_out_all([layout.graph_of(diagram)]).values()
     assert not placed.fallback
-    return [box.centre for _, box in scene_of(topology, placed, {}).cards]
+    return [box.centre for _, box in drawing_of(diagram, placed, {}).shapes]
 
 
 @pytest.fixture
@@ -70,7 +70,7 @@ def test_the_command_refuses_what_is_no_run(small_run, tmp_path, flaplab):
 
 def test_a_report_that_cannot_be_written_is_only_a_warning(small_run, capsys):
     (small_run / "report.html").mkdir()
-    leave_report(small_run, analyze(small_run))
+    save_report(small_run, analyze(small_run))
     assert capsys.readouterr().err.startswith("No report was written (IsADirectoryError")
 
 
@@ -138,34 +138,34 @@ def test_a_page_keeps_to_its_room_however_many_trials_and_files(tmp_path, monkey
     moves=st.lists(st.tuples(st.integers(0, 3), st.sampled_from([-1, 1, None])), min_size=1, max_size=60),
     most=st.integers(1, 100),
 )
-def test_every_frame_of_a_thinned_reel_is_the_network_as_it_was(tmp_path_factory, moves, most):
+def test_every_frame_of_a_shortened_playback_is_the_network_as_it_was(tmp_path_factory, moves, most):
     events = [
         event
         for number, (at, way) in enumerate(moves)
         for event in route(2 + number, f"r{at}", way and f"r{(at + way) % 4}")
     ]
-    topology, recording = diagram_and_recording(write_run(tmp_path_factory.mktemp("run"), ring(4), events))
-    reel, marks = cut_reel(topology, recording, PREFIX, most), {}
-    for frame in reel.frames:
-        marks |= frame.marks
-        whole, trouble = marks_at(topology, recording, PREFIX, frame.t)
-        assert ({part: mark for part, mark in marks.items() if mark != BLANK}, frame.trouble) == (
+    diagram, recording = diagram_and_recording(write_run(tmp_path_factory.mktemp("run"), ring(4), events))
+    playback, looks = playback_of(diagram, recording, PREFIX, most), {}
+    for frame in playback.frames:
+        looks |= frame.looks
+        whole, trouble = looks_at(diagram, recording, PREFIX, frame.t)
+        assert ({part: look for part, look in looks.items() if look != BLANK}, frame.trouble) == (
             whole,
             trouble,
         )
-    assert reel.changes - reel.skipped == len(reel.frames) - 2 <= most
-    assert reel.frames[-1].t == recording.tracks[PREFIX].times[-1]
+    assert playback.changes - playback.skipped == len(playback.frames) - 2 <= most
+    assert playback.frames[-1].t == recording.traces[PREFIX].times[-1]
 
 
 def test_a_cut_link_and_a_router_that_is_down_are_marked(tmp_path):
     broken = ev.Intent(reach=("r0", "r1", "r2", "r3"), down=("r2",), cut=(1,))
     events = [*convergence(ring(4)), ev.StepStarted(5, "things break", broken)]
-    topology, recording = diagram_and_recording(write_run(tmp_path, ring(4), events))
-    marks, _ = marks_at(topology, recording, PREFIX, 6)
-    cut = {link.a + link.b for link in topology.links if marks.get(link.id, BLANK).state == "cut"}
+    diagram, recording = diagram_and_recording(write_run(tmp_path, ring(4), events))
+    looks, _ = looks_at(diagram, recording, PREFIX, 6)
+    cut = {link.a + link.b for link in diagram.links if looks.get(link.id, BLANK).state == "cut"}
     assert cut == {"r0r1", "r1r2", "r2r3"}
-    assert marks[topology.routers["r2"].id].state == "down"
-    assert topology.arrow("r2", Hop("r1", "")) not in marks
+    assert looks[diagram.routers["r2"].id].state == "down"
+    assert diagram.arrow("r2", Hop("r1", "")) not in looks
 
 
 def test_a_filtered_redistribution_is_active_only_once_its_target_has_the_route(tmp_path):
@@ -173,29 +173,29 @@ def test_a_filtered_redistribution_is_active_only_once_its_target_has_the_route(
     data["instances"]["other"] = {"protocol": "ospf", "links": [["r1", "r2"]]}
     data["redistribute"] = [{"at": "r1", "from": "igp", "into": "other", "match": {"tag": 7}}]
     fed = ev.TableChanged(9, "r1", "other", PREFIX, (Path(best=True, local=True),))
-    topology, recording = diagram_and_recording(write_run(tmp_path, data, [*convergence(data), fed]))
-    [feed] = topology.routers["r1"].feeds
-    assert [marks_at(topology, recording, PREFIX, t)[0][feed.id].state for t in (8, 9)] == ["idle", "active"]
+    diagram, recording = diagram_and_recording(write_run(tmp_path, data, [*convergence(data), fed]))
+    [export] = diagram.routers["r1"].exports
+    assert [looks_at(diagram, recording, PREFIX, t)[0][export.id].state for t in (8, 9)] == ["idle", "active"]
 
 
 def test_a_watched_network_needs_neither_wires_nor_ribs(tmp_path):
     data = {"name": "lan", "prefixes": {"P": PREFIX}, "routers": {"a": {}, "b": {}, "c": {}}}
     hops = (("a", "b"), ("b", "a"), ("c", ""))
     events = [ev.FibChanged(2, at, PREFIX, FibEntry("forward", (Hop(to, "eth0"),))) for at, to in hops]
-    topology, recording = diagram_and_recording(write_run(tmp_path, data, events))
+    diagram, recording = diagram_and_recording(write_run(tmp_path, data, events))
     assert read_history(tmp_path / "trials/1").header.wires == ()
-    marks, trouble = marks_at(topology, recording, PREFIX, 3)
+    looks, trouble = looks_at(diagram, recording, PREFIX, 3)
     assert trouble.loops == (("a", "b"),)
-    assert marks[topology.arrow("b", Hop("a", "eth0"))].state == "on loop"
-    assert marks[topology.routers["c"].id].text == "leaves"
+    assert looks[diagram.arrow("b", Hop("a", "eth0"))].state == "on loop"
+    assert looks[diagram.routers["c"].id].text == "leaves"
 
 
 def test_the_first_reading_of_a_watched_network_is_no_outage(tmp_path):
     header = ev.Header(ev.FORMAT, 1, ("r0", "r1", "r2"), (PREFIX,))
     events = [*convergence(ring(3)), ev.Ready(3, ev.Intent(reach=header.routers)), ev.Finished(9)]
     recording = record(History(header, events), {PREFIX: PREFIX})
-    topology = topology_of(Scenario.model_validate(ring(3)), [recording])
-    [frame] = cut_reel(topology, recording, PREFIX, 100).frames
+    diagram = diagram_of(Scenario.model_validate(ring(3)), [recording])
+    [frame] = playback_of(diagram, recording, PREFIX, 100).frames
     assert (frame.t, frame.trouble.dead_ends) == (3, ())
 
 
@@ -223,7 +223,7 @@ def test_a_wheel_is_drawn_round_its_hub(tmp_path):
 def test_no_two_boxes_overlap_wherever_they_are_put(spots):
     points = [complex(x, y) / 10 for x, y, _ in spots]
     pins = tuple((number, points[number]) for number, (_, _, pinned) in enumerate(spots) if pinned)
-    graph = layout.Graph(len(points), tuple((n - 1, n) for n in range(1, len(points))), pins)
+    graph = layout.LayoutGraph(len(points), tuple((n - 1, n) for n in range(1, len(points))), pins)
     boxes = spread(graph, points, [complex(40 + 9 * n, 30 + 5 * n) for n in range(len(points))], gap=40)
     assert not any(one.grown(10).meets(other) for one, other in combinations(boxes, 2))
 

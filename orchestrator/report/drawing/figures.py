@@ -13,14 +13,14 @@ from markupsafe import Markup
 from orchestrator.detect.findings import OrderDependence, Oscillation
 from orchestrator.file_names import slug, unused_name
 from orchestrator.report import wording
+from orchestrator.report.drawing.diagram import Diagram, diagram_of
 from orchestrator.report.drawing.geometry import text_width
 from orchestrator.report.drawing.layout import graph_of, lay_out_all
 from orchestrator.report.drawing.legend import legend_of
-from orchestrator.report.drawing.scene import Scene, scene_of
-from orchestrator.report.drawing.topology import Topology, topology_of
-from orchestrator.report.film.frames import marks_at
-from orchestrator.report.film.marks import Marks, MarksSeen, describe_trouble
-from orchestrator.report.film.subjects import Subject, moment_of, subjects_of, telling_states
+from orchestrator.report.drawing.placing import Drawing, drawing_of
+from orchestrator.report.replay.frames import looks_at
+from orchestrator.report.replay.items import ReportItem, items_of, moment_of, telling_states
+from orchestrator.report.replay.looks import Looks, LooksSeen, describe_trouble
 from orchestrator.report.templating import render, source
 from orchestrator.results.manifest import write_whole
 from orchestrator.results.result import Results
@@ -35,8 +35,8 @@ _Moment = tuple[int, float | None, str]  # a trial, a time in it or None for its
 class Panel:
     heading: str
     caption: str
-    topology: Topology
-    marks: Marks
+    diagram: Diagram
+    looks: Looks
 
 
 class Line(NamedTuple):
@@ -48,22 +48,22 @@ class Line(NamedTuple):
 
 def write_figures(folder: Path, results: Results) -> list[Path]:
     """For each result a captioned figure, then each of its panels bare."""
-    subjects = subjects_of(folder, results)
-    panels = [list(_panels(folder, subject, subjects)) for subject in subjects]
-    layouts = lay_out_all(graph_of(panel.topology) for own in panels for panel in own)
+    items = items_of(folder, results)
+    panels = [list(_panels(folder, item, items)) for item in items]
+    layouts = lay_out_all(graph_of(panel.diagram) for own in panels for panel in own)
     texts: dict[str, str] = {}
     taken: set[str] = set()
-    for subject, own in zip(subjects, panels, strict=True):
+    for item, own in zip(items, panels, strict=True):
         if own:
-            result, seen = subject.result, MarksSeen()
+            result, seen = item.result, LooksSeen()
             for panel in own:
-                seen.add(panel.marks)
-            placed = {t: scene_of(t, layouts[graph_of(t)], seen.texts) for t in {p.topology for p in own}}
-            scenes = [placed[panel.topology] for panel in own]
+                seen.add(panel.looks)
+            placed = {t: drawing_of(t, layouts[graph_of(t)], seen.texts) for t in {p.diagram for p in own}}
+            drawings = [placed[panel.diagram] for panel in own]
             name = unused_name(slug(wording.name_of(result)) + "-" + slug(result.software), taken)
-            texts[name] = _captioned(subject, own, scenes, seen.states)
-            for number, (panel, scene) in enumerate(zip(own, scenes, strict=True), start=1):
-                texts[unused_name(f"{name}-panel-{number}", taken)] = _bare(panel, scene)
+            texts[name] = _captioned(item, own, drawings, seen.states)
+            for number, (panel, drawing) in enumerate(zip(own, drawings, strict=True), start=1):
+                texts[unused_name(f"{name}-panel-{number}", taken)] = _bare(panel, drawing)
     (folder / FOLDER).mkdir(exist_ok=True)
     paths = {folder / FOLDER / f"{name}.svg": text for name, text in texts.items()}
     for path, text in paths.items():
@@ -71,9 +71,9 @@ def write_figures(folder: Path, results: Results) -> list[Path]:
     return list(paths)
 
 
-def _panels(folder: Path, subject: Subject, subjects: list[Subject]) -> Iterator[Panel]:
-    finding, trials = subject.finding, subject.trials_by_interest()
-    moments: list[_Moment] = [(trial, None, wording.name_of(subject.result)) for trial in trials[:1]]
+def _panels(folder: Path, item: ReportItem, items: list[ReportItem]) -> Iterator[Panel]:
+    finding, trials = item.finding, item.trials_by_interest()
+    moments: list[_Moment] = [(trial, None, wording.name_of(item.result)) for trial in trials[:1]]
     if isinstance(finding, Oscillation) and finding.states:
         moments = [
             (trials[0], moment_of(state), f"State {number}, for {state.seconds:.2f} s")
@@ -81,32 +81,32 @@ def _panels(folder: Path, subject: Subject, subjects: list[Subject]) -> Iterator
         ]
     elif isinstance(finding, OrderDependence):
         moments = [(order.trial, None, ", then ".join(order.order)) for order in finding.orders]
-    prefix = next(iter(subject.blocks))
-    yield from _stills(folder, subject, prefix, moments)
-    if subject.control is not None and prefix in (control := subjects[subject.control]).blocks:
-        trial = subject.counterpart(control, trials[0])[0]
-        on = "" if control.result.software == subject.result.software else f", on {control.result.software}"
+    prefix = next(iter(item.blocks))
+    yield from _stills(folder, item, prefix, moments)
+    if item.control is not None and prefix in (control := items[item.control]).blocks:
+        trial = item.counterpart(control, trials[0])[0]
+        on = "" if control.result.software == item.result.software else f", on {control.result.software}"
         yield from _stills(folder, control, prefix, [(trial, None, f"Control: {control.result.variant}{on}")])
 
 
-def _stills(folder: Path, subject: Subject, prefix: str, moments: list[_Moment]) -> Iterator[Panel]:
-    if not (recordings := subject.record(folder, dict.fromkeys(trial for trial, _, _ in moments))):
+def _stills(folder: Path, item: ReportItem, prefix: str, moments: list[_Moment]) -> Iterator[Panel]:
+    if not (recordings := item.record(folder, dict.fromkeys(trial for trial, _, _ in moments))):
         return
-    topology = topology_of(subject.case.scenario, list(recordings.values()))
+    diagram = diagram_of(item.case.scenario, list(recordings.values()))
     for trial, t, heading in moments:
         if recording := recordings.get(trial):
-            marks, trouble = marks_at(topology, recording, prefix, recording.end if t is None else t)
-            yield Panel(heading, describe_trouble(trouble) or "no loop, no dead end", topology, marks)
+            looks, trouble = looks_at(diagram, recording, prefix, recording.end if t is None else t)
+            yield Panel(heading, describe_trouble(trouble) or "no loop, no dead end", diagram, looks)
 
 
-def _bare(panel: Panel, scene: Scene) -> str:
-    title, size = f"{panel.heading}: {panel.caption}", (scene.frame.width, scene.frame.height)
-    return _svg(title=title, size=size, panels=[(0.0, 0.0, scene, panel.marks)], lines=[], keys=[])
+def _bare(panel: Panel, drawing: Drawing) -> str:
+    title, size = f"{panel.heading}: {panel.caption}", (drawing.extent.width, drawing.extent.height)
+    return _svg(title=title, size=size, panels=[(0.0, 0.0, drawing, panel.looks)], lines=[], keys=[])
 
 
-def _captioned(subject: Subject, panels: list[Panel], scenes: list[Scene], states: set[str]) -> str:
-    result = subject.result
-    widest = max(scene.frame.width for scene in scenes)
+def _captioned(item: ReportItem, panels: list[Panel], drawings: list[Drawing], states: set[str]) -> str:
+    result = item.result
+    widest = max(drawing.extent.width for drawing in drawings)
     columns = 3 if len(panels) % 2 and len(panels) > 1 and widest < _WIDE_PANEL else min(2, len(panels))
     cell = max(_NARROWEST / columns, widest)
     inner = columns * (cell + _MARGIN) - _MARGIN
@@ -122,19 +122,19 @@ def _captioned(subject: Subject, panels: list[Panel], scenes: list[Scene], state
     y = write(wording.cause(result), "cause", 17, _MARGIN, y + 4, inner)
     placed = []
     for first in range(0, len(panels), columns):
-        row = list(enumerate(zip(panels[first : first + columns], scenes[first:], strict=False)))
+        row = list(enumerate(zip(panels[first : first + columns], drawings[first:], strict=False)))
         top = y + 16
         for column, (panel, _) in row:
             middle = _MARGIN + column * (cell + _MARGIN) + cell / 2
             below = write(panel.heading, "heading", 18, middle, top, cell)
             y = max(y, write(panel.caption, "caption", 15, middle, below, cell))
-        for column, (panel, scene) in row:
-            left = _MARGIN + column * (cell + _MARGIN) + (cell - scene.frame.width) / 2
-            placed.append((left, y + 8, scene, panel.marks))
-        y += 8 + max(scene.frame.height for _, (_, scene) in row)
+        for column, (panel, drawing) in row:
+            left = _MARGIN + column * (cell + _MARGIN) + (cell - drawing.extent.width) / 2
+            placed.append((left, y + 8, drawing, panel.looks))
+        y += 8 + max(drawing.extent.height for _, (_, drawing) in row)
     keys, x = [], float(_MARGIN)
     y += 18
-    for sample, words in legend_of((panel.topology for panel in panels), states):
+    for sample, words in legend_of((panel.diagram for panel in panels), states):
         if x + (room := _SAMPLE + text_width(words, 13)) > _MARGIN + inner:
             x, y = _MARGIN, y + 24
         keys.append(Line(x, y, sample, words))

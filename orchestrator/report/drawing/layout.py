@@ -11,15 +11,15 @@ from pathlib import Path
 from statistics import fmean, median, pstdev
 from typing import NamedTuple
 
+from orchestrator.report.drawing.diagram import Diagram
 from orchestrator.report.drawing.geometry import distance_to_segment, segments_cross
-from orchestrator.report.drawing.topology import Topology
 
 ENGINE = (sys.executable, "-P", str(Path(__file__).with_name("engine.py")))
 _TIMEOUT = 60  # seconds
 
 
-class Graph(NamedTuple):
-    """Variants that differ in no link have one Graph, and so one layout."""
+class LayoutGraph(NamedTuple):
+    """Variants that differ in no link have one LayoutGraph, and so one layout."""
 
     nodes: int
     edges: tuple[tuple[int, int], ...]
@@ -31,11 +31,11 @@ class Layout(NamedTuple):
     fallback: bool = False  # Graphviz was needed, and failed
 
 
-def graph_of(topology: Topology) -> Graph:
-    number = {node.name: index for index, node in enumerate(topology.nodes)}
-    pairs = ((number[link.a], number[link.b]) for link in topology.links if link.a != link.b)
+def graph_of(diagram: Diagram) -> LayoutGraph:
+    number = {node.name: index for index, node in enumerate(diagram.nodes)}
+    pairs = ((number[link.a], number[link.b]) for link in diagram.links if link.a != link.b)
     edges = tuple(sorted({(min(pair), max(pair)) for pair in pairs}))
-    pinned = ((index, complex(*node.pin)) for index, node in enumerate(topology.nodes) if node.pin)
+    pinned = ((index, complex(*node.pin)) for index, node in enumerate(diagram.nodes) if node.pin)
     pins = {index: point for index, point in pinned if abs(point.real) < 1e12 and abs(point.imag) < 1e12}
     # Pins come in any unit.
     lengths = [abs(pins[a] - pins[b]) for a, b in edges if a in pins and b in pins] or [
@@ -43,10 +43,10 @@ def graph_of(topology: Topology) -> Graph:
         for point in pins.values()
     ]
     scale = median([length for length in lengths if length > 1e-9] or [1])
-    return Graph(len(number), edges, tuple((index, point / scale) for index, point in pins.items()))
+    return LayoutGraph(len(number), edges, tuple((index, point / scale) for index, point in pins.items()))
 
 
-def lay_out_all(graphs: Iterable[Graph]) -> dict[Graph, Layout]:
+def lay_out_all(graphs: Iterable[LayoutGraph]) -> dict[LayoutGraph, Layout]:
     """One process serves every graph of a report."""
     distinct = list(dict.fromkeys(graphs))
     layouts = {graph: Layout(points) for graph in distinct if (points := _obvious(graph))}
@@ -56,13 +56,13 @@ def lay_out_all(graphs: Iterable[Graph]) -> dict[Graph, Layout]:
     return layouts
 
 
-def _obvious(graph: Graph) -> list[complex]:
+def _obvious(graph: LayoutGraph) -> list[complex]:
     if len(graph.pins) == graph.nodes:
         return [point for _, point in graph.pins]
     return [complex(node) for node in range(graph.nodes)] if graph.nodes <= 2 and not graph.pins else []
 
 
-def _ask_graphviz(graphs: Sequence[Graph]) -> list[list[list[complex]]]:
+def _ask_graphviz(graphs: Sequence[LayoutGraph]) -> list[list[list[complex]]]:
     plain = [(g.nodes, g.edges, {node: (p.real, p.imag) for node, p in g.pins}) for g in graphs]
     request = json.dumps(plain).encode()
     try:
@@ -75,25 +75,25 @@ def _ask_graphviz(graphs: Sequence[Graph]) -> list[list[list[complex]]]:
     return [[layout for layout in some if all(map(cmath.isfinite, layout))] for some in layouts]
 
 
-def _circle(graph: Graph) -> list[complex]:
+def _circle(graph: LayoutGraph) -> list[complex]:
     radius = max(0.7, graph.nodes / math.tau)
     points = [cmath.rect(radius, math.pi + math.tau * node / graph.nodes) for node in range(graph.nodes)]
     return [dict(graph.pins).get(node, point) for node, point in enumerate(points)]
 
 
-def _best(graph: Graph, candidates: list[list[complex]]) -> list[complex]:
+def _best(graph: LayoutGraph, candidates: list[list[complex]]) -> list[complex]:
     scaled = [_scaled(graph, points) for points in candidates]
     points = scaled[0] if len(scaled) == 1 else min(scaled, key=lambda one: round(_clutter(graph, one), 1))
     return points if graph.pins else _upright(graph, points)
 
 
-def _scaled(graph: Graph, points: list[complex]) -> list[complex]:
+def _scaled(graph: LayoutGraph, points: list[complex]) -> list[complex]:
     lengths = [abs(points[a] - points[b]) for a, b in graph.edges]
     scale = median([length for length in lengths if length] or [1])
     return [point / scale for point in points]
 
 
-def _clutter(graph: Graph, points: list[complex]) -> float:
+def _clutter(graph: LayoutGraph, points: list[complex]) -> float:
     lines = [(points[a], points[b]) for a, b in graph.edges]
     crossings = sum(segments_cross(*one, *other) for one, other in combinations(lines, 2))
     grazes = sum(
@@ -107,7 +107,7 @@ def _clutter(graph: Graph, points: list[complex]) -> float:
     return crossings + 2 * grazes + 2 * crowding + 3 * unevenness
 
 
-def _upright(graph: Graph, points: list[complex]) -> list[complex]:
+def _upright(graph: LayoutGraph, points: list[complex]) -> list[complex]:
     """Turned to lie along a screen, with the first router towards the left and the top."""
     centre = complex(fmean(point.real for point in points), fmean(point.imag for point in points))
     points = [point - centre for point in points]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Set
 
-from orchestrator.report.drawing.topology import Topology
+from orchestrator.report.drawing.diagram import Diagram
 
 _WORDS = {
     "on": "forwards to",
@@ -22,7 +22,7 @@ _WORDS = {
 }
 
 
-def legend_of(topologies: Iterable[Topology], states: Set[str]) -> list[tuple[str, str]]:
+def legend_of(diagrams: Iterable[Diagram], states: Set[str]) -> list[tuple[str, str]]:
     """Pairs of a sample's name in network.svg.j2 and its meaning."""
-    present = {*states, *(session.kind for topology in topologies for session in topology.sessions)}
+    present = {*states, *(session.kind for diagram in diagrams for session in diagram.sessions)}
     return [(sample, words) for sample, words in _WORDS.items() if sample in present]

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from orchestrator.report.drawing.geometry import Box, bounds
-from orchestrator.report.drawing.layout import Graph
+from orchestrator.report.drawing.layout import LayoutGraph
 
 _ROUNDS = 80
 _LARGE = 20
@@ -14,7 +14,7 @@ _CLEARANCE = 36  # enough for an arrow
 _SQUAT = 0.72  # screens are wider than tall, so rows sit nearer than columns
 
 
-def spread(graph: Graph, points: Sequence[complex], sizes: Sequence[complex], gap: float) -> list[Box]:
+def spread(graph: LayoutGraph, points: Sequence[complex], sizes: Sequence[complex], gap: float) -> list[Box]:
     """`sizes` are widths and heights. No two boxes end up nearer than `gap` both across and down."""
     large = graph.nodes > _LARGE and not graph.pins
     points = _distinct([complex(point.real, point.imag * _SQUAT) for point in points] if large else points)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from orchestrator.report.html.pool import Pool, to_json
+from orchestrator.report.html.shared import SharedValues, to_json
 
 _LONGEST = {".conf": 64_000, ".log": 16_000}
 _SHORTEST = 400  # less than this of a file tells nothing
@@ -20,7 +20,7 @@ class Attachment(NamedTuple):
 
 
 class Attached(NamedTuple):
-    files: dict[int, dict[str, list[tuple[str, int]]]]  # by trial and router: name, position in the pool
+    files: dict[int, dict[str, list[tuple[str, int]]]]  # by trial and router: name, number of the text
     shortened: list[int]  # the trial of each file that is shown in part
     left_out: list[int]
 
@@ -40,7 +40,7 @@ def _entries(folder: Path) -> list[os.DirEntry[str]]:
         return []
 
 
-def attach(pool: Pool, attachments: Sequence[Attachment], room: int) -> Attached:
+def attach(shared: SharedValues, attachments: Sequence[Attachment], room: int) -> Attached:
     """Configs come first, since they say what was run. Logs share what room is left, and keep their ends."""
     attached = Attached({}, [], [])
     for suffix, part in ((".conf", 0.7), (".log", 1.0)):
@@ -50,7 +50,7 @@ def attach(pool: Pool, attachments: Sequence[Attachment], room: int) -> Attached
         allowance = room * part
         for done, one in enumerate(kind):
             share = int(min(_LONGEST[suffix], allowance, max(_SHORTEST, allowance / (len(kind) - done))))
-            before = pool.size
+            before = shared.size
             if share < min(_SHORTEST, one.size + _LISTING) or (read := _read(one, share)) is None:
                 attached.left_out.append(one.trial)
                 continue
@@ -58,8 +58,8 @@ def attach(pool: Pool, attachments: Sequence[Attachment], room: int) -> Attached
             if not whole:
                 attached.shortened.append(one.trial)
             listing = attached.files.setdefault(one.trial, {}).setdefault(one.router, [])
-            listing.append((one.path.name, pool.add(text)))
-            spent = pool.size - before + _LISTING + len(one.router)
+            listing.append((one.path.name, shared.add(text)))
+            spent = shared.size - before + _LISTING + len(one.router)
             allowance, room = allowance - spent, room - spent
     return attached
 

@@ -5,7 +5,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from orchestrator.catalogue.scorecard import Score, Sighting
+from orchestrator.catalogue.scorecard import Score, SoftwareScore
 from orchestrator.compare.matrix import Column, Matrix, MatrixRow
 from orchestrator.report import matrix as matrix_words
 from orchestrator.report import scorecard as score_words
@@ -97,7 +97,7 @@ def _paper_table(paper: str, scores: Sequence[Score]) -> IndexTable:
     return IndexTable(paper, columns, [("", rows)], [("", [line]) for line in score_words.remarks(scores)])
 
 
-def _score_cell(one: Sighting) -> IndexCell:
+def _score_cell(one: SoftwareScore) -> IndexCell:
     if not one.seen:
         return IndexCell(one.status, "unknown", one.result)
     text = {True: "✓ ", False: "≠ ", None: ""}[one.agrees] + one.seen

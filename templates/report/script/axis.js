@@ -1,19 +1,19 @@
 import { lastWhere } from "./dom.js";
-import { compareMoments } from "./reel.js";
+import { compareMoments } from "./playback.js";
 
 /** Routes change in bursts of milliseconds between long waits. This gives both room on one line. */
 const stretched = (seconds) => 0.5 + Math.log1p(seconds / 0.05);
 
 const SKIPPED_SHARE = 0.1;
 
-/** Maps the moments of one or two reels to places from 0 to 1, and back. */
+/** Maps the moments of one or two playbacks to places from 0 to 1, and back. */
 export class Axis {
-  constructor(reels, toScale) {
-    const moments = reels.flatMap((reel) => [
-      ...reel.frames.map(({ step, offset, skipped }) => ({ step, offset, skipped })),
-      ...reel.trial.steps.map((_, step) => ({
+  constructor(playbacks, toScale) {
+    const moments = playbacks.flatMap((playback) => [
+      ...playback.frames.map(({ step, offset, skipped }) => ({ step, offset, skipped })),
+      ...playback.trial.steps.map((_, step) => ({
         step,
-        offset: reel.offsetOf(step, reel.endOf(step)),
+        offset: playback.offsetOf(step, playback.endOf(step)),
         idle: true,
       })),
     ]);

@@ -1,5 +1,5 @@
 import { byId, element, lookUp } from "./dom.js";
-import { pool } from "./run.js";
+import { shared } from "./run.js";
 
 /** One router's routes at the present moment, and its files. */
 export class Inspector {
@@ -9,7 +9,7 @@ export class Inspector {
     this.pane = pane;
     this.router = router;
     this.routes = element("div", { class: "routes" });
-    const files = [...(lookUp(pane.reel.trial.files, router) ?? [])].sort(configsFirst);
+    const files = [...(lookUp(pane.playback.trial.files, router) ?? [])].sort(configsFirst);
     byId("inspector").replaceChildren(
       element(
         "h2",
@@ -20,20 +20,20 @@ export class Inspector {
       this.routes,
       element("h3", {}, "Config and logs"),
       ...files.map(([name, text]) =>
-        element("details", {}, element("summary", {}, name), element("pre", {}, pool[text] || "(empty)")),
+        element("details", {}, element("summary", {}, name), element("pre", {}, shared[text] || "(empty)")),
       ),
       files.length ? "" : element("p", { class: "faint" }, "None on this page."),
     );
   }
 
   show() {
-    const { reel } = this.pane;
-    const view = reel.views.get(this.router);
-    const down = reel.marks[`r${reel.scene.routers.indexOf(this.router)}`]?.[0] === "down";
-    const excuse = reel.skipping ? "Not shown in a skipped stretch." : down ? "The router is down." : "";
-    if (this.#shown === (excuse || view)) return;
-    this.#shown = excuse || view;
-    this.routes.replaceChildren(...(excuse ? [element("p", {}, excuse)] : describeView(view)));
+    const { playback } = this.pane;
+    const view = playback.views.get(this.router);
+    const down = playback.looks[`r${playback.drawing.routers.indexOf(this.router)}`]?.[0] === "down";
+    const notice = playback.skipping ? "Not shown in a skipped stretch." : down ? "The router is down." : "";
+    if (this.#shown === (notice || view)) return;
+    this.#shown = notice || view;
+    this.routes.replaceChildren(...(notice ? [element("p", {}, notice)] : describeView(view)));
   }
 }
 
@@ -59,13 +59,13 @@ function describeView(view) {
   ];
 }
 
-function routeTable(kind, honour, columns, rows) {
+function routeTable(kind, winnerLabel, columns, rows) {
   const cells = (tag, texts) => texts.map((text) => element(tag, {}, String(text)));
   const row = ([won, ...texts]) =>
     element(
       "tr",
       { class: won ? "winner" : "" },
-      element("td", {}, won ? element("span", { role: "img", "aria-label": honour }, "✓") : null),
+      element("td", {}, won ? element("span", { role: "img", "aria-label": winnerLabel }, "✓") : null),
       cells("td", texts),
     );
   return element(

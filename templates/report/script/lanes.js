@@ -8,7 +8,7 @@ export function drawLanes(panes, axis, onChoose) {
   lanes.replaceChildren();
   const style = getComputedStyle(byId("scrubber").parentElement);
   ruler.font = `bold ${style.fontSize} ${style.fontFamily}`;
-  const names = panes.flatMap((pane) => pane.reel.scene.routers);
+  const names = panes.flatMap((pane) => pane.playback.drawing.routers);
   const widest = Math.max(...["Right: steps", ...names].map((name) => ruler.measureText(name).width));
   byId("player").style.setProperty("--names", `${widest + 18}px`);
   ruler.font = `${style.fontSize} ${style.fontFamily}`;
@@ -20,11 +20,11 @@ export function drawLanes(panes, axis, onChoose) {
 }
 
 function lanesOf(pane, title, axis, pixels, onChoose) {
-  const { reel } = pane;
-  const skips = reel.frames.flatMap((frame, n) => {
+  const { playback } = pane;
+  const skips = playback.frames.flatMap((frame, n) => {
     if (!frame.skipped) return [];
     const words = [`${frame.skipped.toLocaleString("en")} changes skipped`, "skipped"];
-    return [{ from: axis.placeOf(reel.frames[n - 1]), to: axis.placeOf(frame), kind: "skipped", words }];
+    return [{ from: axis.placeOf(playback.frames[n - 1]), to: axis.placeOf(frame), kind: "skipped", words }];
   });
   const track = (starts, over = skips) => {
     const places = [...starts.map(({ moment }) => axis.placeOf(moment)), 1];
@@ -40,31 +40,31 @@ function lanesOf(pane, title, axis, pixels, onChoose) {
   };
   const lane = (name, content) => element("div", { class: "lane" }, name, content);
   const heading = (text) => element("span", { class: "lane-name" }, text);
-  const routers = [...reel.choices()].map(([router, choices]) => {
+  const routers = [...playback.choices()].map(([router, choices]) => {
     const name = element("button", { type: "button", class: "lane-name", tabindex: "-1" }, router);
     name.addEventListener("click", () => onChoose(pane, router));
-    return lane(name, track(choiceStarts(reel, choices)));
+    return lane(name, track(choiceStarts(playback, choices)));
   });
   return [
-    lane(heading(title), track(stepStarts(reel), [])),
-    ...(reel.frames.some(({ trouble }) => trouble[0])
-      ? [lane(heading("Traffic"), track(troubleStarts(reel)))]
+    lane(heading(title), track(stepStarts(playback), [])),
+    ...(playback.frames.some(({ trouble }) => trouble[0])
+      ? [lane(heading("Traffic"), track(troubleStarts(playback)))]
       : []),
     ...routers,
   ];
 }
 
-function stepStarts(reel) {
-  return reel.trial.steps.map(([, text], step) => ({
+function stepStarts(playback) {
+  return playback.trial.steps.map(([, text], step) => ({
     moment: { step, offset: 0 },
     kind: "step",
     words: step ? [`${step}. ${text}`, `step ${step}`, `${step}`] : [text],
   }));
 }
 
-function troubleStarts(reel) {
-  return reel.frames
-    .filter((frame, n) => frame.trouble !== reel.frames[n - 1]?.trouble)
+function troubleStarts(playback) {
+  return playback.frames
+    .filter((frame, n) => frame.trouble !== playback.frames[n - 1]?.trouble)
     .map((moment) => {
       const [kind, text] = moment.trouble;
       return { moment, kind, words: [text, ...(kind === "loop" ? ["loop", "↻"] : ["dead end", "✕"])] };
@@ -72,12 +72,12 @@ function troubleStarts(reel) {
 }
 
 /** A source has one colour, so different routes from one source take turns at two shades of it. */
-function choiceStarts(reel, choices) {
+function choiceStarts(playback, choices) {
   const seen = new Map();
   return choices.map(({ frame, view, words }) => {
-    const colour = view.action ? (lookUp(reel.scene.colours, view.source) ?? "cs") : "none";
-    const kin = seen.get(colour) ?? [];
-    if (!kin.includes(words)) seen.set(colour, [...kin, words]);
+    const colour = view.action ? (lookUp(playback.drawing.colours, view.source) ?? "cs") : "none";
+    const earlier = seen.get(colour) ?? [];
+    if (!earlier.includes(words)) seen.set(colour, [...earlier, words]);
     const shade = seen.get(colour).indexOf(words) % 2 ? " other" : "";
     const briefly = view.action === "forward" ? [view.way, view.way.replace("via ", "")] : [];
     return { moment: frame, kind: colour + shade, words: [words, ...briefly] };

@@ -1,18 +1,18 @@
 import { byId, element } from "./dom.js";
-import { choiceWords } from "./reel.js";
+import { choiceWords } from "./playback.js";
 
 const MOST_ENLARGED = 1.7;
 
-/** The drawing of one reel. */
+/** The drawing of one playback. */
 export class Pane {
   #zoom = 1;
 
-  constructor(reel, name, chooser, onChoose) {
-    this.reel = reel;
+  constructor(playback, name, chooser, onChoose) {
+    this.playback = playback;
     this.name = name;
-    const scene = byId(`scene-${reel.trial.scene}`).content.cloneNode(true);
-    this.svg = scene.querySelector("svg");
-    this.keys = [...scene.querySelectorAll("li")];
+    const drawing = byId(`drawing-${playback.trial.drawing}`).content.cloneNode(true);
+    this.svg = drawing.querySelector("svg");
+    this.keys = [...drawing.querySelectorAll("li")];
     this.parts = [...this.svg.querySelectorAll("[data-part]")].map((node) => ({
       node,
       id: node.dataset.part,
@@ -25,14 +25,14 @@ export class Pane {
       "header",
       {},
       element("h2", {}, name),
-      chooser ?? element("span", { class: "faint" }, reel.trial.outcomes[reel.prefix]),
+      chooser ?? element("span", { class: "faint" }, playback.trial.outcomes[playback.prefix]),
       element(
         "span",
         { class: "zoom" },
         this.#zoomButton("−", "out", 1 / 1.5),
         this.#zoomButton("+", "in", 1.5),
       ),
-      reel.trial.label ? element("p", { class: "order" }, reel.trial.label) : null,
+      playback.trial.label ? element("p", { class: "order" }, playback.trial.label) : null,
     );
 
     this.root = element("div", { class: "pane" }, header, this.canvas, this.now);
@@ -64,20 +64,20 @@ export class Pane {
   }
 
   show(chosenRouter) {
-    const { reel } = this;
+    const { playback } = this;
     for (const { node, id, classes, value } of this.parts) {
-      const [state, text] = reel.marks[id] ?? ["", ""];
+      const [state, text] = playback.looks[id] ?? ["", ""];
       const { router } = node.dataset;
       const wanted = [...classes, state, router && router === chosenRouter ? "chosen" : ""].join(" ");
       if (node.getAttribute("class") !== wanted) node.setAttribute("class", wanted);
       if (value && value.textContent !== text) value.textContent = text;
       if (router) node.setAttribute("aria-description", text);
     }
-    this.root.dataset.t = reel.t;
-    this.canvas.classList.toggle("unsure", reel.skipping > 0);
-    const [kind, trouble] = reel.skipping ? ["", ""] : reel.frame.trouble;
+    this.root.dataset.t = playback.t;
+    this.canvas.classList.toggle("unsure", playback.skipping > 0);
+    const [kind, trouble] = playback.skipping ? ["", ""] : playback.frame.trouble;
     this.now.replaceChildren(
-      element("b", {}, `${reel.t.toFixed(3)} s `),
+      element("b", {}, `${playback.t.toFixed(3)} s `),
       element("b", { class: kind }, trouble),
       element("br"),
       this.news,
@@ -86,7 +86,7 @@ export class Pane {
 
   /** What happened last. */
   get news() {
-    const { trial, frame, latest, skipping, t } = this.reel;
+    const { trial, frame, latest, skipping, t } = this.playback;
     if (skipping) return `${skipping.toLocaleString("en")} changes are skipped here.`;
     const incident = trial.incidents.findLast(([when]) => frame.t <= when && when <= t);
     if (incident) return `${incident[1]}.`;

@@ -1,10 +1,10 @@
 import { Axis } from "./axis.js";
+import { findDivergence } from "./divergence.js";
 import { byId, element, fillSelect } from "./dom.js";
 import { Inspector } from "./inspector.js";
 import { drawLanes } from "./lanes.js";
 import { Pane } from "./pane.js";
-import { findParting } from "./parting.js";
-import { Reel } from "./reel.js";
+import { Playback } from "./playback.js";
 import { run, trialName } from "./run.js";
 
 const EFFORT_PER_SECOND = 5; // of the stretched axis, at normal pace
@@ -29,8 +29,8 @@ export class Player {
     this.inspector = null;
     this.moment = null;
     this.load();
-    if (result.t !== null) this.goTo(this.axis.placeOf(this.panes[0].reel.momentOf(result.t)));
-    if (this.panes[0].reel.skipping) this.goTo(1);
+    if (result.t !== null) this.goTo(this.axis.placeOf(this.panes[0].playback.momentOf(result.t)));
+    if (this.panes[0].playback.skipping) this.goTo(1);
   }
 
   /** Builds the panes for what the menus say, and keeps the moment. */
@@ -38,17 +38,19 @@ export class Player {
     const trials = [this.trial, byId("beside").value].filter((n) => n !== "").map((n) => run.trials[n]);
     const prefix = byId("prefix").value;
     this.panes = trials.map((trial, side) => {
-      const reel = new Reel(trial, prefix);
-      const name = trialName(trial, this.result) + (reel.prefix === prefix ? "" : `, ${reel.prefix}`);
-      return new Pane(reel, name, side ? null : this.#trialChooser(), (...which) => this.choose(...which));
+      const playback = new Playback(trial, prefix);
+      const name = trialName(trial, this.result) + (playback.prefix === prefix ? "" : `, ${playback.prefix}`);
+      return new Pane(playback, name, side ? null : this.#trialChooser(), (...which) =>
+        this.choose(...which),
+      );
     });
-    if (this.panes[1]) this.panes[0].reel.alignWith(this.panes[1].reel);
+    if (this.panes[1]) this.panes[0].playback.alignWith(this.panes[1].playback);
     byId("panes").replaceChildren(...this.panes.map((pane) => pane.root));
     const keys = new Map(this.panes.flatMap((pane) => pane.keys).map((key) => [key.dataset.key, key]));
     byId("legend").replaceChildren(...keys.values());
-    this.#describeParting();
-    const { routers } = this.panes[0].reel.scene;
-    const wanted = [this.inspector?.router, this.result.router, this.parting?.router, routers.at(-1)];
+    this.#describeDivergence();
+    const { routers } = this.panes[0].playback.drawing;
+    const wanted = [this.inspector?.router, this.result.router, this.divergence?.router, routers.at(-1)];
     const router = wanted.find((one) => routers.includes(one));
     this.inspector = new Inspector(this.panes[0], router, this.panes.length > 1);
     this.arrange();
@@ -60,15 +62,16 @@ export class Player {
     const zoom = Number(byId("scale").value);
     byId("reach").style.width = `${(zoom || 1) * 100}%`;
     this.axis = new Axis(
-      this.panes.map((pane) => pane.reel),
+      this.panes.map((pane) => pane.playback),
       zoom === 0,
     );
     drawLanes(this.panes, this.axis, (...which) => this.choose(...which));
     const room = heightsForDrawing(this.panes[0].canvas);
     const scale = Math.min(...this.panes.map((pane) => pane.fittingScale(...room)));
     for (const pane of this.panes) pane.fit(scale);
-    byId("part-line").hidden = !this.parting;
-    if (this.parting) byId("part-line").style.left = `${this.axis.placeOf(this.parting.moment) * 100}%`;
+    byId("divergence-line").hidden = !this.divergence;
+    if (this.divergence)
+      byId("divergence-line").style.left = `${this.axis.placeOf(this.divergence.moment) * 100}%`;
     this.goTo(this.moment && this.place < 1 ? this.axis.placeOf(this.moment) : 1);
   }
 
@@ -81,15 +84,15 @@ export class Player {
     this.place = Math.min(1, Math.max(0, place));
     this.moment = this.axis.momentAt(this.place);
     for (const pane of this.panes) {
-      pane.reel.seek(this.moment);
+      pane.playback.seek(this.moment);
       pane.show(pane === this.inspector.pane ? this.inspector.router : null);
     }
     this.inspector.show();
-    const [{ reel, news }] = this.panes;
+    const [{ playback, news }] = this.panes;
     byId("scrubber").value = this.place;
     byId("scrubber").setAttribute(
       "aria-valuetext",
-      `${reel.t.toFixed(3)} seconds. ${news} ${reel.frame.trouble[1]}`,
+      `${playback.t.toFixed(3)} seconds. ${news} ${playback.frame.trouble[1]}`,
     );
     byId("cursor").style.left = `${this.place * 100}%`;
     keepInSight(byId("cursor"), byId("timeline"));
@@ -105,9 +108,9 @@ export class Player {
     this.scrubTo(this.axis.neighbour(this.place, direction, stepsOnly));
   }
 
-  toParting() {
-    this.scrubTo(this.axis.placeOf(this.parting.moment));
-    this.choose(this.panes[0], this.parting.router);
+  toDivergence() {
+    this.scrubTo(this.axis.placeOf(this.divergence.moment));
+    this.choose(this.panes[0], this.divergence.router);
   }
 
   togglePlay() {
@@ -158,14 +161,14 @@ export class Player {
     return select;
   }
 
-  #describeParting() {
-    const [left, right] = this.panes.map((pane) => pane.reel);
+  #describeDivergence() {
+    const [left, right] = this.panes.map((pane) => pane.playback);
     const comparable = right?.prefix === left.prefix;
-    this.parting = comparable ? findParting(left, right) : null;
-    byId("parting").hidden = !comparable;
-    byId("to-parting").hidden = !this.parting;
-    const { moment, router, words } = this.parting ?? {};
-    byId("parting").lastElementChild.textContent = this.parting
+    this.divergence = comparable ? findDivergence(left, right) : null;
+    byId("divergence").hidden = !comparable;
+    byId("to-divergence").hidden = !this.divergence;
+    const { moment, router, words } = this.divergence ?? {};
+    byId("divergence").lastElementChild.textContent = this.divergence
       ? `In ${moment.step ? `step ${moment.step}` : "start-up"}, ` +
         `at ${router}: ${words[0]} on the left, ${words[1]} on the right.`
       : "Every router takes the same next hops in both.";

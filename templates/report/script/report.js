@@ -56,7 +56,7 @@ listen("result", "change", (event) => {
 listen("back", "click", () => player.move(-1));
 listen("forth", "click", () => player.move(1));
 listen("play", "click", () => player.togglePlay());
-listen("to-parting", "click", () => player.toParting());
+listen("to-divergence", "click", () => player.toDivergence());
 listen("scrubber", "input", (event) => player.scrubTo(Number(event.target.value)));
 listen("lanes", "pointerdown", onDrag);
 listen("lanes", "pointermove", onDrag);

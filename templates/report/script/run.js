@@ -1,7 +1,7 @@
 import { byId } from "./dom.js";
 
 export const run = JSON.parse(byId("data").textContent);
-export const pool = JSON.parse(byId("pool").textContent);
+export const shared = JSON.parse(byId("shared").textContent);
 
 /** Names a trial by what sets it apart from the result being shown. */
 export function trialName(trial, shown) {

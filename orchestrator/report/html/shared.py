@@ -12,7 +12,7 @@ def to_json(value: object) -> Markup:
     return Markup(json.dumps(value, separators=(",", ":")).translate(_UNSAFE))
 
 
-class Pool:
+class SharedValues:
     def __init__(self) -> None:
         self.size = 0
         self._numbers: dict[str, int] = {}

@@ -10,7 +10,7 @@ from orchestrator.detect.findings import Blackhole, Finding, FlapState, Loop, Or
 from orchestrator.errors import BadInput
 from orchestrator.history.store import read_history
 from orchestrator.prefix_index import host_route, length_of
-from orchestrator.report.film.recording import Recording, record
+from orchestrator.report.replay.recording import Recording, record
 from orchestrator.report.wording import outcome
 from orchestrator.results.manifest import Case, read_manifest
 from orchestrator.results.result import Result, Results, has_verdict
@@ -22,13 +22,15 @@ _NETWORK_KEYS = ("routers", "instances", "links", "bgp", "redistribute", "steps"
 
 
 @dataclass(frozen=True)
-class Subject:
+class ReportItem:
+    """A result, with what the report needs to show it."""
+
     number: int  # its position among the results
     case: Case
     result: Result
     blocks: dict[str, str]  # see `record`
     control: int | None  # the clean variant most like it, if it has findings
-    foil: int | None = None  # the result that is most telling beside it
+    contrast: int | None = None  # the result that is most telling beside it
 
     @property
     def finding(self) -> Finding | None:
@@ -46,7 +48,7 @@ class Subject:
         doubted = (number for number, trial in enumerate(trials) if trial.doubts)
         return list(dict.fromkeys([*evidence, *doubted, *range(len(trials))]))
 
-    def counterpart(self, other: "Subject", trial: int) -> list[int]:
+    def counterpart(self, other: "ReportItem", trial: int) -> list[int]:
         """The other's trials, those with the same order and failure as this one's first."""
         own, theirs = self.result.trials[trial], other.result.trials
         return sorted(
@@ -54,7 +56,7 @@ class Subject:
         )
 
     def telling_pair(
-        self, other: "Subject", own: Container[int], theirs: Container[int]
+        self, other: "ReportItem", own: Container[int], theirs: Container[int]
     ) -> tuple[int, int] | None:
         """A trial of each, from those given: like with like, and ending differently if any do."""
         trials = [trial for trial in self.trials_by_interest() if trial in own][: 1 if self.finding else None]
@@ -64,7 +66,7 @@ class Subject:
         return min(pairs, key=lambda pair: mine[pair[0]].next_hops == others[pair[1]].next_hops, default=None)
 
 
-def subjects_of(folder: Path, results: Results) -> list[Subject]:
+def items_of(folder: Path, results: Results) -> list[ReportItem]:
     cases = read_manifest(folder).cases
     planned = [(case.scenario.name, case.scenario.variant, len(case.trials)) for case in cases]
     if planned != [(result.scenario, result.variant, len(result.trials)) for result in results.results]:
@@ -75,40 +77,40 @@ def subjects_of(folder: Path, results: Results) -> list[Subject]:
     for number, result in enumerate(results.results):
         relatives.setdefault(result.scenario, []).append(number)
     traits = [_traits(case) for case in cases]
-    subjects = []
+    items = []
     for number, (case, result) in enumerate(zip(cases, results.results, strict=True)):
-        family = {other: results.results[other] for other in relatives[result.scenario]}
+        siblings = {other: results.results[other] for other in relatives[result.scenario]}
         # A variant on other software is a control only where this software cannot run it.
-        here = {kin.variant for kin in family.values() if kin.software == result.software and kin.trials}
+        here = {one.variant for one in siblings.values() if one.software == result.software and one.trials}
         likeness = {
             other: (
-                kin.software == result.software,
+                sibling.software == result.software,
                 len(traits[number] & traits[other]),
-                len(_words(result) & _words(kin)),
+                len(_words(result) & _words(sibling)),
             )
-            for other, kin in family.items()
+            for other, sibling in siblings.items()
             if result.findings
-            and has_verdict(kin)
-            and not kin.findings
-            and (kin.software == result.software or kin.variant not in here)
+            and has_verdict(sibling)
+            and not sibling.findings
+            and (sibling.software == result.software or sibling.variant not in here)
         }
         control = max(likeness, key=likeness.__getitem__, default=None)
-        subjects.append(Subject(number, case, result, _blocks(case, [result, *family.values()]), control))
+        items.append(ReportItem(number, case, result, _blocks(case, [result, *siblings.values()]), control))
     return [
-        replace(subject, foil=_foil(subject, [subjects[n] for n in relatives[subject.result.scenario]]))
-        for subject in subjects
+        replace(item, contrast=_contrast(item, [items[n] for n in relatives[item.result.scenario]]))
+        for item in items
     ]
 
 
-def _foil(subject: Subject, family: Sequence[Subject]) -> int | None:
+def _contrast(item: ReportItem, siblings: Sequence[ReportItem]) -> int | None:
     """Its control; or the same variant on software that behaves otherwise; or what it is the control of."""
-    if subject.control is not None:
-        return subject.control
-    own = subject.result
-    twins = (kin for kin in family if kin.result.variant == own.variant and has_verdict(kin.result))
-    rivals = (kin for kin in twins if outcome(kin.result) != outcome(own))
-    anomalies = (kin for kin in family if kin.control == subject.number)
-    return next((kin.number for kin in (*rivals, *anomalies)), None)
+    if item.control is not None:
+        return item.control
+    own = item.result
+    twins = (one for one in siblings if one.result.variant == own.variant and has_verdict(one.result))
+    rivals = (one for one in twins if outcome(one.result) != outcome(own))
+    anomalies = (one for one in siblings if one.control == item.number)
+    return next((one.number for one in (*rivals, *anomalies)), None)
 
 
 def telling_states(flap: Oscillation, most: int) -> list[FlapState]:
@@ -132,13 +134,13 @@ def _traits(case: Case) -> set[str]:
     return {json.dumps([key, data.get(key)]) for key in _NETWORK_KEYS}
 
 
-def _blocks(case: Case, family: Sequence[Result]) -> dict[str, str]:
+def _blocks(case: Case, siblings: Sequence[Result]) -> dict[str, str]:
     own = dict.fromkeys(map(str, case.scenario.prefixes.values()))
     # A watch also judges prefixes that no scenario may name.
-    own |= {finding.prefix: None for finding in family[0].findings if finding.prefix}
+    own |= {finding.prefix: None for finding in siblings[0].findings if finding.prefix}
     most = max(1, min(MOST_PREFIXES, _ROUTERS_TIMES_PREFIXES // len(case.scenario.routers)))
     blocks: dict[str, str] = {}
-    for prefix, block in _by_interest(family, own):
+    for prefix, block in _by_interest(siblings, own):
         if prefix in own:
             blocks.setdefault(prefix, block)
         if len(blocks) == most:
@@ -146,8 +148,8 @@ def _blocks(case: Case, family: Sequence[Result]) -> dict[str, str]:
     return blocks
 
 
-def _by_interest(family: Sequence[Result], own: dict[str, None]) -> Iterator[tuple[str, str]]:
-    for result in family:
+def _by_interest(siblings: Sequence[Result], own: dict[str, None]) -> Iterator[tuple[str, str]]:
+    for result in siblings:
         for finding in result.findings:
             prefix = finding.prefix or ""
             if isinstance(finding, Loop | Blackhole) and _is_about_a_part(finding):

@@ -1,11 +1,11 @@
-"""Places everything that a drawing can ever show. Marks then say what shows at a given moment."""
+"""Places everything that a drawing can ever show. How each part looks at a moment is left open."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from orchestrator.report.drawing.cards import Card, card_of
+from orchestrator.report.drawing.diagram import Diagram, DiagramLink, DiagramSession, Region
 from orchestrator.report.drawing.geometry import (
     Box,
     Curve,
@@ -19,8 +19,8 @@ from orchestrator.report.drawing.geometry import (
 )
 from orchestrator.report.drawing.labels import Label, Labeller
 from orchestrator.report.drawing.layout import Layout, graph_of
+from orchestrator.report.drawing.shapes import RouterShape, shape_of
 from orchestrator.report.drawing.spacing import spread
-from orchestrator.report.drawing.topology import Link, Region, Session, Topology
 
 _ROOMY_UP_TO = 20  # routers
 _DETOURS_UP_TO = 300  # lines
@@ -40,7 +40,7 @@ class Arrow(NamedTuple):
 
 
 class PlacedLine(NamedTuple):
-    part: Link | Session
+    part: DiagramLink | DiagramSession
     line: str
     cross: str  # shown when it is down
     head: str = ""
@@ -53,50 +53,50 @@ class PlacedRegion(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Scene:
-    topology: Topology
-    frame: Box
+class Drawing:
+    diagram: Diagram
+    extent: Box
     regions: tuple[PlacedRegion, ...]
     links: tuple[PlacedLine, ...]
     sessions: tuple[PlacedLine, ...]
     arrows: tuple[Arrow, ...]
-    cards: tuple[tuple[Card, Box], ...]
+    shapes: tuple[tuple[RouterShape, Box], ...]
     labels: tuple[Label, ...]
     labels_left_out: int
 
 
-def scene_of(topology: Topology, layout: Layout, statuses: Mapping[str, Iterable[str]]) -> Scene:
+def drawing_of(diagram: Diagram, layout: Layout, statuses: Mapping[str, Iterable[str]]) -> Drawing:
     """`statuses` are, by node id, the texts that each router's box must have room for."""
-    roomy = len(topology.nodes) <= _ROOMY_UP_TO
-    cards = [card_of(node, statuses.get(node.id, ()) if roomy else None) for node in topology.nodes]
-    sizes = [complex(card.width, card.height) for card in cards]
-    placed = spread(graph_of(topology), layout.points, sizes, gap=100 if roomy else 42)
-    boxes = dict(zip(topology.routers, placed, strict=True))
-    lines: list[Link | Session] = [*topology.links, *topology.sessions]
+    roomy = len(diagram.nodes) <= _ROOMY_UP_TO
+    shapes = [shape_of(node, statuses.get(node.id, ()) if roomy else None) for node in diagram.nodes]
+    sizes = [complex(shape.width, shape.height) for shape in shapes]
+    placed = spread(graph_of(diagram), layout.points, sizes, gap=100 if roomy else 42)
+    boxes = dict(zip(diagram.routers, placed, strict=True))
+    lines: list[DiagramLink | DiagramSession] = [*diagram.links, *diagram.sessions]
     curves = _route(lines, boxes)
     visible = {line.id: curves[line.id].outside(boxes[line.a], boxes[line.b]) for line in lines}
     labeller = Labeller(placed, visible.values())
-    left_out = sum(not done for done in _label(topology, visible, labeller))
+    left_out = sum(not done for done in _label(diagram, visible, labeller))
     extent = [box.grown(_HALO) for box in placed] + [label.box for label in labeller.labels]
     extent += (Box(curve.at(t), 2 * _BAND, 2 * _BAND) for curve in curves.values() for t in (0.25, 0.5, 0.75))
-    return Scene(
-        topology,
+    return Drawing(
+        diagram,
         bounds(extent).grown(10),
-        tuple(_region(topology, region, boxes, curves) for region in topology.regions),
-        tuple(PlacedLine(link, curves[link.id].path, _cross(visible[link.id])) for link in topology.links),
-        tuple(_session(session, visible[session.id]) for session in topology.sessions),
-        tuple(arrow for link in topology.links for arrow in _arrows(link, curves[link.id], boxes)),
-        tuple(zip(cards, placed, strict=True)),
+        tuple(_region(diagram, region, boxes, curves) for region in diagram.regions),
+        tuple(PlacedLine(link, curves[link.id].path, _cross(visible[link.id])) for link in diagram.links),
+        tuple(_session(session, visible[session.id]) for session in diagram.sessions),
+        tuple(arrow for link in diagram.links for arrow in _arrows(link, curves[link.id], boxes)),
+        tuple(zip(shapes, placed, strict=True)),
         tuple(labeller.labels),
         left_out,
     )
 
 
-def _route(lines: list[Link | Session], boxes: dict[str, Box]) -> dict[str, Curve]:
+def _route(lines: list[DiagramLink | DiagramSession], boxes: dict[str, Box]) -> dict[str, Curve]:
     """Bends each line as little as keeps it off other routers and off its parallels."""
     obstacles = Grid(box.grown(_HALO) for box in boxes.values())
     middle = bounds(boxes.values()).centre
-    parallels = Counter(tuple(sorted((line.a, line.b))) for line in lines if isinstance(line, Link))
+    parallels = Counter(tuple(sorted((line.a, line.b))) for line in lines if isinstance(line, DiagramLink))
     taken: dict[tuple[str, ...], list[int]] = {}
     curves = {}
     for line in lines:
@@ -104,7 +104,7 @@ def _route(lines: list[Link | Session], boxes: dict[str, Box]) -> dict[str, Curv
         start, end = boxes[first].centre, boxes[last].centre
         own = {boxes[router].grown(_HALO) for router in pair}
         outwards = 1 if ((start + end - 2 * middle) / (1j * unit(end - start))).real > 1 else -1
-        is_link = isinstance(line, Link)
+        is_link = isinstance(line, DiagramLink)
         bends = _LINK_BENDS[parallels[pair] % 2 == 0 :] if is_link else _SESSION_BENDS
         used = taken.setdefault(pair, [])
         room = 62 if is_link else 28
@@ -123,12 +123,12 @@ def _route(lines: list[Link | Session], boxes: dict[str, Box]) -> dict[str, Curv
     return curves
 
 
-def _label(topology: Topology, visible: dict[str, Curve], labeller: Labeller) -> Iterator[bool]:
-    for link in topology.links:
+def _label(diagram: Diagram, visible: dict[str, Curve], labeller: Labeller) -> Iterator[bool]:
+    for link in diagram.links:
         if link.cost > 1:  # 1 is the default, and 0 unknown
             yield labeller.place(str(link.cost), "cost", 12, [visible[link.id]], (8, 14))
-    for region in topology.regions:
-        curves = [visible[link.id] for link in topology.links if link.instance == region.instance]
+    for region in diagram.regions:
+        curves = [visible[link.id] for link in diagram.links if link.instance == region.instance]
         curves.sort(key=lambda curve: -round(abs(curve.end - curve.start), -1))
         named = region.instance.lower().replace("-", "") == region.protocol.lower().replace("-", "")
         text = region.instance if named or not region.protocol else f"{region.instance} · {region.protocol}"
@@ -136,12 +136,12 @@ def _label(topology: Topology, visible: dict[str, Curve], labeller: Labeller) ->
 
 
 def _region(
-    topology: Topology, region: Region, boxes: dict[str, Box], curves: dict[str, Curve]
+    diagram: Diagram, region: Region, boxes: dict[str, Box], curves: dict[str, Curve]
 ) -> PlacedRegion:
     """It takes in its own routers, and ends under its border routers, as the papers' clouds do."""
-    links = [link for link in topology.links if link.instance == region.instance]
+    links = [link for link in diagram.links if link.instance == region.instance]
     members = dict.fromkeys(router for link in links for router in (link.a, link.b))
-    foreign = [link for link in topology.links if link.instance not in (None, region.instance)]
+    foreign = [link for link in diagram.links if link.instance not in (None, region.instance)]
     borders = members.keys() & {router for link in foreign for router in (link.a, link.b)}
     inner = [boxes[router] for router in members if router not in borders]
     corners = (corner for box in inner for corner in box.corners)
@@ -169,7 +169,7 @@ def _shortened(curve: Curve, pixels: float) -> Curve:
     return curve.part(0, max(0.1, 1 - pixels / max(1, abs(curve.end - curve.start))))
 
 
-def _session(session: Session, curve: Curve) -> PlacedLine:
+def _session(session: DiagramSession, curve: Curve) -> PlacedLine:
     if session.kind != "client":
         return PlacedLine(session, curve.path, _cross(curve))
     line = _shortened(curve, 12)
@@ -177,7 +177,7 @@ def _session(session: Session, curve: Curve) -> PlacedLine:
     return PlacedLine(session, line.path, _cross(curve), head)
 
 
-def _arrows(link: Link, curve: Curve, boxes: dict[str, Box]) -> Iterator[Arrow]:
+def _arrows(link: DiagramLink, curve: Curve, boxes: dict[str, Box]) -> Iterator[Arrow]:
     directions = ("a", link.a, link.b, curve), ("b", link.b, link.a, curve.backwards())
     for end, sender, receiver, way in directions:
         lane = way.shifted(1j * _LANE * unit(way.end - way.start))

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from orchestrator.history.routes import Path, Route, best_path, selected_route
-from orchestrator.report.film.recording import View
+from orchestrator.report.replay.recording import View
 
 # The steps of BGP's decision that a History records, each as a value of which less is better.
 _BGP_STEPS: tuple[tuple[str, Callable[[Path], int | None]], ...] = (

@@ -6,23 +6,23 @@ from dataclasses import dataclass
 from heapq import merge
 from itertools import groupby, pairwise
 
-from orchestrator.report.drawing.topology import Topology
-from orchestrator.report.film.marks import Marker, Marks, Trouble
-from orchestrator.report.film.recording import Recording, View
+from orchestrator.report.drawing.diagram import Diagram
+from orchestrator.report.replay.looks import Looks, LookTracker, Trouble
+from orchestrator.report.replay.recording import Recording, View
 
 
 @dataclass(frozen=True)
-class Frame:
+class PlaybackFrame:
     t: float
-    marks: Marks  # those that differ from the frame before
+    looks: Looks  # those that differ from the frame before
     views: tuple[View, ...]  # likewise
     trouble: Trouble
     skipped: int = 0  # changes since the frame before that are not shown
 
 
 @dataclass(frozen=True)
-class Reel:
-    frames: list[Frame]
+class Playback:
+    frames: list[PlaybackFrame]
     changes: int
 
     @property
@@ -30,41 +30,42 @@ class Reel:
         return sum(frame.skipped for frame in self.frames)
 
 
-def cut_reel(topology: Topology, recording: Recording, prefix: str, most_changes: int) -> Reel:
-    track, steps = recording.tracks[prefix], recording.steps
-    hidden = bytearray(len(track.times))
-    for span in _skipped_ranges(track.times, [step.t for step in steps], most_changes):
+def playback_of(diagram: Diagram, recording: Recording, prefix: str, most_changes: int) -> Playback:
+    trace, steps = recording.traces[prefix], recording.steps
+    hidden = bytearray(len(trace.times))
+    for span in _skipped_ranges(trace.times, [step.t for step in steps], most_changes):
         hidden[span.start : span.stop] = b"\1" * len(span)
-    marker = Marker(topology, recording, prefix)
-    pending = dict(marker.views)
-    frames: list[Frame] = []
+    tracker = LookTracker(diagram, recording, prefix)
+    pending = dict(tracker.views)
+    frames: list[PlaybackFrame] = []
     skipped = 0
     starts = ((step.t, False, number) for number, step in enumerate(steps))
-    changes = ((t, True, number) for number, t in enumerate(track.times))
+    changes = ((t, True, number) for number, t in enumerate(trace.times))
     for t, happenings in groupby(merge(starts, changes), key=lambda happening: happening[0]):
         shown = False
         for _, is_change, number in happenings:
             if is_change:
-                pending[track.views[number].router] = track.views[number]
+                pending[trace.views[number].router] = trace.views[number]
                 skipped += hidden[number]
             else:
-                marker.begin_step(steps[number].intent)
+                tracker.begin_step(steps[number].intent)
             shown |= not (is_change and hidden[number])
         if shown:
             for view in pending.values():
-                marker.see(view)
-            frames.append(Frame(t, marker.flush(), tuple(pending.values()), marker.trouble, skipped))
+                tracker.see(view)
+            looks = tracker.flush()
+            frames.append(PlaybackFrame(t, looks, tuple(pending.values()), tracker.trouble, skipped))
             pending, skipped = {}, 0
-    return Reel(frames, len(track.times))
+    return Playback(frames, len(trace.times))
 
 
-def marks_at(topology: Topology, recording: Recording, prefix: str, t: float) -> tuple[Marks, Trouble]:
-    marker, track = Marker(topology, recording, prefix), recording.tracks[prefix]
-    marker.begin_step([step for step in recording.steps if step.t <= t][-1].intent)
-    for when, view in zip(track.times, track.views, strict=True):
+def looks_at(diagram: Diagram, recording: Recording, prefix: str, t: float) -> tuple[Looks, Trouble]:
+    tracker, trace = LookTracker(diagram, recording, prefix), recording.traces[prefix]
+    tracker.begin_step([step for step in recording.steps if step.t <= t][-1].intent)
+    for when, view in zip(trace.times, trace.views, strict=True):
         if when <= t:
-            marker.see(view)
-    return marker.flush(), marker.trouble
+            tracker.see(view)
+    return tracker.flush(), tracker.trouble
 
 
 def _skipped_ranges(times: Sequence[float], step_times: Sequence[float], most: int) -> list[range]:

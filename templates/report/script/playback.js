@@ -1,5 +1,5 @@
 import { lastWhere } from "./dom.js";
-import { pool, run } from "./run.js";
+import { run, shared } from "./run.js";
 
 /**
  * Trials take different times to reach a step, so a moment is a step's number and the seconds since it began.
@@ -19,19 +19,19 @@ export function differ(a, b) {
 }
 
 /** One prefix in one trial. */
-export class Reel {
+export class Playback {
   #waits = new Map();
 
   constructor(trial, prefix) {
     this.trial = trial;
-    this.prefix = prefix in trial.reels ? prefix : Object.keys(trial.reels)[0];
-    this.scene = run.scenes[trial.scene];
-    this.frames = pool[trial.reels[this.prefix]].map(([t, marks, views, trouble, skipped]) => ({
+    this.prefix = prefix in trial.playbacks ? prefix : Object.keys(trial.playbacks)[0];
+    this.drawing = run.drawings[trial.drawing];
+    this.frames = shared[trial.playbacks[this.prefix]].map(([t, looks, views, trouble, skipped]) => ({
       t,
       ...this.momentOf(t),
-      marks: pool[marks],
-      views: views.map((view) => pool[view]),
-      trouble: pool[trouble],
+      looks: shared[looks],
+      views: views.map((view) => shared[view]),
+      trouble: shared[trouble],
       skipped,
     }));
     this.#rewind();
@@ -42,15 +42,15 @@ export class Reel {
     return this.frames.find((frame) => frame.step === step && frame.offset > 0)?.offset;
   }
 
-  /** Holds each step back until the other reel's has taken effect too, so that the two move together. */
+  /** Holds each step back until the other playback's has taken effect too, so that the two move together. */
   alignWith(other) {
     const shifts = this.trial.steps.map((_, step) => other.delayOf(step) - this.delayOf(step) || 0);
     for (const [step, shift] of shifts.entries()) {
       if (shift > 0) this.#waits.set(step, shift);
       else if (shift < 0) other.#waits.set(step, -shift);
     }
-    for (const reel of [this, other]) {
-      for (const frame of reel.frames) Object.assign(frame, reel.momentOf(frame.t));
+    for (const playback of [this, other]) {
+      for (const frame of playback.frames) Object.assign(frame, playback.momentOf(frame.t));
     }
   }
 
@@ -69,14 +69,14 @@ export class Reel {
     return this.trial.steps[step + 1]?.[0] ?? this.trial.end;
   }
 
-  /** Sets `t`, `frame`, `marks` and `views` to what they were at the moment. */
+  /** Sets `t`, `frame`, `looks` and `views` to what they were at the moment. */
   seek(moment) {
     const wanted = lastWhere(this.frames, (frame) => compareMoments(frame, moment) <= 0);
     if (wanted < this.position) this.#rewind();
     while (this.position < wanted) {
       this.position += 1;
-      const { marks, views } = this.frames[this.position];
-      Object.assign(this.marks, marks);
+      const { looks, views } = this.frames[this.position];
+      Object.assign(this.looks, looks);
       this.latest = views.map((view) => [this.views.get(view.router), view]);
       for (const view of views) this.views.set(view.router, view);
     }
@@ -91,7 +91,7 @@ export class Reel {
 
   /** For each router, the frames at which its choice changed. */
   choices() {
-    const byRouter = new Map(this.scene.routers.map((router) => [router, []]));
+    const byRouter = new Map(this.drawing.routers.map((router) => [router, []]));
     for (const frame of this.frames) {
       for (const view of frame.views) {
         const own = byRouter.get(view.router);
@@ -106,7 +106,7 @@ export class Reel {
 
   #rewind() {
     this.position = -1;
-    this.marks = {};
+    this.looks = {};
     this.views = new Map();
   }
 }

@@ -8,31 +8,31 @@ from orchestrator.history.events import Intent
 from orchestrator.history.routes import best_path
 from orchestrator.phrases import listed
 from orchestrator.prefix_index import length_of
-from orchestrator.report.drawing.topology import Feed, Topology
-from orchestrator.report.film.recording import Recording, View
+from orchestrator.report.drawing.diagram import Diagram, DiagramExport
+from orchestrator.report.replay.recording import Recording, View
 
 
-class Mark(NamedTuple):
+class Look(NamedTuple):
     state: str = ""  # CSS classes
     text: str = ""
 
 
-Marks = dict[str, Mark]  # by the id of a part of the drawing
-BLANK = Mark()
+Looks = dict[str, Look]  # by the id of a part of the drawing
+BLANK = Look()
 _DEAD_ENDS = {"drop": "discards", "attached": "not origin"}
 
 
-class MarksSeen:
+class LooksSeen:
     """Every look that a drawing takes on. Its boxes need room for the texts, and its legend the states."""
 
     def __init__(self) -> None:
         self.texts: dict[str, set[str]] = {}  # by the id of a part
         self.states: set[str] = set()
 
-    def add(self, marks: Marks) -> None:
-        for part, mark in marks.items():
-            self.texts.setdefault(part, set()).add(mark.text)
-            self.states.update(mark.state.split())
+    def add(self, looks: Looks) -> None:
+        for part, look in looks.items():
+            self.texts.setdefault(part, set()).add(look.text)
+            self.states.update(look.state.split())
 
 
 class Trouble(NamedTuple):
@@ -40,19 +40,19 @@ class Trouble(NamedTuple):
     dead_ends: tuple[str, ...] = ()
 
 
-class Marker:
-    """Follows one prefix. `flush` gives the marks that have changed since it was last called."""
+class LookTracker:
+    """Follows one prefix. `flush` gives the looks that have changed since it was last called."""
 
-    def __init__(self, topology: Topology, recording: Recording, prefix: str) -> None:
-        self.views = {router: View(router, prefix) for router in topology.routers}
+    def __init__(self, diagram: Diagram, recording: Recording, prefix: str) -> None:
+        self.views = {router: View(router, prefix) for router in diagram.routers}
         self.trouble = Trouble()
-        self._topology, self._prefix = topology, prefix
-        self._track, self._tables_seen = recording.tracks[prefix], recording.tables_seen
+        self._diagram, self._prefix = diagram, prefix
+        self._trace, self._tables_seen = recording.traces[prefix], recording.tables_seen
         self._intent = recording.steps[0].intent
         self._required: set[tuple[str, str]] = set()
         self._announced = False
-        self._marks: Marks = {}
-        self._arrows: Marks = {}
+        self._looks: Looks = {}
+        self._arrows: Looks = {}
         self._stale: set[str] = set()
         self._stale_links = self._stale_paths = True
 
@@ -68,8 +68,8 @@ class Marker:
         self._stale.update(self.views)
         self._stale_links = self._stale_paths = True
 
-    def flush(self) -> Marks:
-        fresh: Marks = {}
+    def flush(self) -> Looks:
+        fresh: Looks = {}
         for router in sorted(self._stale):
             fresh.update(self._at_router(router))
         if self._stale_links:
@@ -80,51 +80,52 @@ class Marker:
             self._arrows = forwarding
         self._stale.clear()
         self._stale_links = self._stale_paths = False
-        changed = {part: mark for part, mark in fresh.items() if self._marks.get(part, BLANK) != mark}
-        self._marks |= changed
+        changed = {part: look for part, look in fresh.items() if self._looks.get(part, BLANK) != look}
+        self._looks |= changed
         return changed
 
     def _view(self, router: str) -> View:
         return View(router) if router in self._intent.down else self.views[router]
 
-    def _links(self) -> Iterator[tuple[str, Mark]]:
+    def _links(self) -> Iterator[tuple[str, Look]]:
         cut, down = set(self._intent.cut), set(self._intent.down)
-        for number, link in enumerate(self._topology.links):
-            yield link.id, Mark("cut") if number in cut or down & {link.a, link.b} else BLANK
+        for number, link in enumerate(self._diagram.links):
+            yield link.id, Look("cut") if number in cut or down & {link.a, link.b} else BLANK
 
-    def _at_router(self, router: str) -> Iterator[tuple[str, Mark]]:
-        view, node = self._view(router), self._topology.routers[router]
+    def _at_router(self, router: str) -> Iterator[tuple[str, Look]]:
+        view, node = self._view(router), self._diagram.routers[router]
         for row in node.rows:
             yield row.id, self._row(view, row.source, row.distance_keys)
-        for feed in node.feeds:
-            if (router, feed.source, feed.target) not in self._intent.redistributions:
-                yield feed.id, BLANK
+        for export in node.exports:
+            if (router, export.source, export.target) not in self._intent.redistributions:
+                yield export.id, BLANK
             else:
-                yield feed.id, Mark("active" if self._feeds(view, feed) else "idle")
-        for session in self._topology.sessions_at.get(router, ()):
+                yield export.id, Look("active" if self._is_active(view, export) else "idle")
+        for session in self._diagram.sessions_at.get(router, ()):
             if self._required and session.adjacency and session.adjacency not in self._required:
-                yield session.id, Mark("cut")
+                yield session.id, Look("cut")
             else:
                 heard = (_heard_from(self._view(session.a)), _heard_from(self._view(session.b)))
-                yield session.id, Mark("used") if heard[0] == session.b or heard[1] == session.a else BLANK
+                yield session.id, Look("used") if heard[0] == session.b or heard[1] == session.a else BLANK
 
-    def _row(self, view: View, source: str, keys: tuple[str, ...]) -> Mark:
-        won = self._track.source_of(view) == source
+    def _row(self, view: View, source: str, keys: tuple[str, ...]) -> Look:
+        won = self._trace.source_of(view) == source
         if offers := [r for r in view.routes if r.source == source and (r.usable or r.selected)]:
             route = min(offers, key=lambda route: (not route.selected, route.distance))
-            return Mark("won" if won else "offered", str(route.distance))
+            return Look("won" if won else "offered", str(route.distance))
         configured = self._intent.distances.get(view.router, {})
         distances = dict.fromkeys(str(configured[key]) for key in keys if key in configured)
         held = any(path.usable and not path.local for path in view.paths(source))
-        return Mark("won" if won else "offered" if held else "", "/".join(distances))
+        return Look("won" if won else "offered" if held else "", "/".join(distances))
 
-    def _feeds(self, view: View, feed: Feed) -> bool:
-        if self._track.source_of(view) != feed.source:
+    def _is_active(self, view: View, export: DiagramExport) -> bool:
+        if self._trace.source_of(view) != export.source:
             return False
         # Only the target's table can tell whether a filter let the route through.
-        return not feed.filtered or view.feeds(feed.target) or feed.target not in self._tables_seen
+        can_tell = export.filtered and export.target in self._tables_seen
+        return not can_tell or view.exports_into(export.target)
 
-    def _forwarding(self) -> Iterator[tuple[str, Mark]]:
+    def _forwarding(self) -> Iterator[tuple[str, Look]]:
         down, reach = set(self._intent.down), set(self._intent.reach)
         views = {router: view for router, view in self.views.items() if router not in down}
         graph = {
@@ -146,20 +147,20 @@ class Marker:
         }
         lost = upstream(graph, [*dead_ends, *loop_of])
         self.trouble = Trouble(tuple(cycle for cycle, _ in loops), tuple(dead_ends))
-        for router, node in self._topology.routers.items():
+        for router, node in self._diagram.routers.items():
             if router in down:
-                yield node.id, Mark("down", "down")
+                yield node.id, Look("down", "down")
             elif router in origins:
-                yield node.id, Mark("origin", "origin")
+                yield node.id, Look("origin", "origin")
             elif router in dead_ends:
-                yield node.id, Mark("dead", dead_ends[router])
+                yield node.id, Look("dead", dead_ends[router])
             else:
-                yield node.id, Mark("loop" if router in loop_of else "", _way(views[router]))
+                yield node.id, Look("loop" if router in loop_of else "", _way(views[router]))
         for router, view in views.items():
             for hop in view.entry.hops if view.entry else ():
-                if arrow := self._topology.arrow(router, hop):
+                if arrow := self._diagram.arrow(router, hop):
                     circles = router in loop_of and loop_of[router] == loop_of.get(hop.router)
-                    yield arrow, Mark("on loop" if circles else "on lost" if hop.router in lost else "on")
+                    yield arrow, Look("on loop" if circles else "on lost" if hop.router in lost else "on")
 
     def _origins(self, views: dict[str, View]) -> set[str]:
         """As the detectors have it: where the prefix is attached; failing that, a covering one."""

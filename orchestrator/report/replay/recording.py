@@ -39,18 +39,18 @@ class View(NamedTuple):
     def paths(self, table: str) -> tuple[Path, ...]:
         return next((paths for name, paths in self.tables if name == table), ())
 
-    def feeds(self, table: str) -> bool:
+    def exports_into(self, table: str) -> bool:
         return any(path.local and path.usable for path in self.paths(table))
 
 
-class Step(NamedTuple):
+class TimedStep(NamedTuple):
     t: float
     text: str
     intent: ev.Intent
 
 
 @dataclass
-class Track:
+class PrefixTrace:
     """The changes for one prefix. Equal views are one object, so a storm costs 16 bytes a change."""
 
     times: "array[float]" = field(default_factory=lambda: array("d"))
@@ -83,8 +83,8 @@ class Track:
 @dataclass
 class Recording:
     header: ev.Header
-    tracks: dict[str, Track]
-    steps: list[Step]  # the first is the start-up
+    traces: dict[str, PrefixTrace]
+    steps: list[TimedStep]  # the first is the start-up
     incidents: list[tuple[float, str]] = field(default_factory=list)
     tables_seen: set[str] = field(default_factory=set)
     end: float = 0.0
@@ -93,9 +93,9 @@ class Recording:
 def record(history: History, blocks: Mapping[str, str]) -> Recording:
     """`blocks` gives, for each prefix to follow, the addresses to follow: mostly the prefix itself."""
     header = history.header
-    start = Step(0.0, "start-up", ev.Intent(reach=header.routers))
-    recording = Recording(header, {prefix: Track() for prefix in blocks}, [start])
-    holdings = _Holdings(blocks)
+    start = TimedStep(0.0, "start-up", ev.Intent(reach=header.routers))
+    recording = Recording(header, {prefix: PrefixTrace() for prefix in blocks}, [start])
+    tables = _Tables(blocks)
     ready: float | None = None
     for event in history.events:
         # Channels stamp their own events, so file order and time order can differ by a hair.
@@ -104,13 +104,13 @@ def record(history: History, blocks: Mapping[str, str]) -> Recording:
             case ev.FibChanged() | ev.RibChanged() | ev.TableChanged():
                 if isinstance(event, ev.TableChanged):
                     recording.tables_seen.add(event.table)
-                for prefix in holdings.apply(event):
-                    recording.tracks[prefix].add(t, holdings.view(event.router, prefix))
+                for prefix in tables.apply(event):
+                    recording.traces[prefix].add(t, tables.view(event.router, prefix))
             case ev.Ready():
                 ready = t
                 recording.steps[0] = start._replace(intent=event.intent)
             case ev.StepStarted():
-                recording.steps.append(Step(t, event.text, event.intent))
+                recording.steps.append(TimedStep(t, event.text, event.intent))
             case ev.DaemonExited():
                 recording.incidents.append((t, f"{event.daemon} on {event.router} died"))
             case ev.Gap() if ready is not None:
@@ -120,12 +120,12 @@ def record(history: History, blocks: Mapping[str, str]) -> Recording:
     if ready is not None and len(recording.steps) == 1:
         # A watched network had its routes all along: what came before this was only their first reading.
         recording.steps[0] = recording.steps[0]._replace(t=ready, text="observed, with no step")
-        for track in recording.tracks.values():
-            track.times = array("d", (max(ready, t) for t in track.times))
+        for trace in recording.traces.values():
+            trace.times = array("d", (max(ready, t) for t in trace.times))
     return recording
 
 
-class _Holdings:
+class _Tables:
     """The FIBs, RIBs and protocol tables, cut down to the routes that can match a followed prefix."""
 
     def __init__(self, blocks: Mapping[str, str]) -> None:

@@ -1,31 +1,30 @@
-"""A reel in the form that script/reel.js reads."""
+"""A playback in the form that script/playback.js reads."""
 
 from functools import cache
 
 from orchestrator.history.routes import Hop, Path, Route
-from orchestrator.report.film.frames import Reel
-from orchestrator.report.film.marks import Trouble, describe_trouble
-from orchestrator.report.film.reasons import why_best, why_selected
-from orchestrator.report.film.recording import Track, View
-from orchestrator.report.html.pool import Pool
+from orchestrator.report.html.shared import SharedValues
+from orchestrator.report.replay.frames import Playback
+from orchestrator.report.replay.looks import Trouble, describe_trouble
+from orchestrator.report.replay.reasons import why_best, why_selected
+from orchestrator.report.replay.recording import PrefixTrace, View
 
 
-def add_reel(pool: Pool, reel: Reel, track: Track) -> int:
+def add_playback(shared: SharedValues, playback: Playback, trace: PrefixTrace) -> int:
     @cache
     def add_view(view: View) -> int:
-        return pool.add(_view(view, track.source_of(view)))
+        return shared.add(_view(view, trace.source_of(view)))
 
     @cache
     def add_trouble(trouble: Trouble) -> int:
         kind = "loop" if trouble.loops else "dead" if trouble.dead_ends else ""
-        return pool.add([kind, describe_trouble(trouble)])
+        return shared.add([kind, describe_trouble(trouble)])
 
-    return pool.add(
-        [
-            [f.t, pool.add(f.marks), [add_view(view) for view in f.views], add_trouble(f.trouble), f.skipped]
-            for f in reel.frames
-        ]
-    )
+    frames = [
+        [f.t, shared.add(f.looks), list(map(add_view, f.views)), add_trouble(f.trouble), f.skipped]
+        for f in playback.frames
+    ]
+    return shared.add(frames)
 
 
 def _view(view: View, source: str) -> dict[str, object]:

@@ -1,24 +1,24 @@
-import { compareMoments, differ } from "./reel.js";
+import { compareMoments, differ } from "./playback.js";
 
 const WANDERING = 6; // more changes than this in the last step, and a router has not simply converged
 
 /**
- * The first moment at which a router makes a different choice in two reels. Sequences of choices are
+ * The first moment at which a router makes a different choice in two playbacks. Sequences of choices are
  * compared, not their times, so that jitter is no difference. Routers that end differently go first.
  */
-export function findParting(left, right) {
+export function findDivergence(left, right) {
   const [ours, theirs] = [left.choices(), right.choices()];
   const inBoth = [...ours.keys()].filter((router) => theirs.has(router));
-  const wanders = (reel, choices) =>
-    choices.filter(({ frame }) => frame.step === reel.trial.steps.length - 1).length > WANDERING;
+  const wanders = (playback, choices) =>
+    choices.filter(({ frame }) => frame.step === playback.trial.steps.length - 1).length > WANDERING;
   const lasting = inBoth.filter((router) => {
     const [a, b] = [ours.get(router), theirs.get(router)];
     return a.at(-1).view.way !== b.at(-1).view.way || wanders(left, a) !== wanders(right, b);
   });
-  const partings = (lasting.length ? lasting : inBoth)
+  const divergences = (lasting.length ? lasting : inBoth)
     .map((router) => firstDifference(router, ours.get(router), theirs.get(router)))
     .filter(Boolean);
-  return partings.sort((a, b) => compareMoments(a.moment, b.moment))[0] ?? null;
+  return divergences.sort((a, b) => compareMoments(a.moment, b.moment))[0] ?? null;
 }
 
 function firstDifference(router, a, b) {

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from orchestrator.history.routes import Hop
 from orchestrator.plan.adjacencies import bgp_adjacency
 from orchestrator.plan.network import lay_out
-from orchestrator.report.film.recording import Recording
+from orchestrator.report.replay.recording import Recording
 from orchestrator.scenario.model import Scenario
 
 MOST_SESSIONS = 400
@@ -21,7 +21,7 @@ class Region(NamedTuple):
     colour: str
 
 
-class Row(NamedTuple):
+class SourceRow(NamedTuple):
     """A source of routes at a border router."""
 
     id: str
@@ -29,23 +29,25 @@ class Row(NamedTuple):
     distance_keys: tuple[str, ...]  # in Intent.distances
 
 
-class Feed(NamedTuple):
+class DiagramExport(NamedTuple):
+    """A redistribution at a router."""
+
     id: str
     source: str
     target: str
     filtered: bool  # whether it may hold back a route that its source has won
 
 
-class Node(NamedTuple):
+class DiagramRouter(NamedTuple):
     id: str
     name: str
     asn: int | None  # only where the network has several
     pin: tuple[float, float] | None
-    rows: tuple[Row, ...]
-    feeds: tuple[Feed, ...]
+    rows: tuple[SourceRow, ...]
+    exports: tuple[DiagramExport, ...]
 
 
-class Link(NamedTuple):
+class DiagramLink(NamedTuple):
     id: str
     a: str
     b: str
@@ -55,7 +57,7 @@ class Link(NamedTuple):
     cost: int = 1
 
 
-class Session(NamedTuple):
+class DiagramSession(NamedTuple):
     id: str
     a: str  # the client, if there is one
     b: str
@@ -64,20 +66,20 @@ class Session(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Topology:
-    nodes: tuple[Node, ...]
-    links: tuple[Link, ...]  # in the order of Header.wires
+class Diagram:
+    nodes: tuple[DiagramRouter, ...]
+    links: tuple[DiagramLink, ...]  # in the order of Header.wires
     regions: tuple[Region, ...]
-    sessions: tuple[Session, ...]
+    sessions: tuple[DiagramSession, ...]
     sessions_left_out: int
 
     @cached_property
-    def routers(self) -> dict[str, Node]:
+    def routers(self) -> dict[str, DiagramRouter]:
         return {node.name: node for node in self.nodes}
 
     @cached_property
-    def sessions_at(self) -> dict[str, list[Session]]:
-        found: dict[str, list[Session]] = {}
+    def sessions_at(self) -> dict[str, list[DiagramSession]]:
+        found: dict[str, list[DiagramSession]] = {}
         for session in self.sessions:
             for router in (session.a, session.b):
                 found.setdefault(router, []).append(session)
@@ -101,7 +103,7 @@ class Topology:
         return arrows
 
 
-def topology_of(scenario: Scenario, recordings: Sequence[Recording]) -> Topology:
+def diagram_of(scenario: Scenario, recordings: Sequence[Recording]) -> Diagram:
     """The wiring comes from the Histories, which have it even where the scenario is a bare list of names."""
     header = recordings[0].header
     links = _links(recordings)
@@ -112,27 +114,27 @@ def topology_of(scenario: Scenario, recordings: Sequence[Recording]) -> Topology
         Region(name, protocols.get(name, ""), f"c{n % _COLOURS}") for n, name in enumerate(instances)
     )
     nodes = tuple(_nodes(scenario, recordings, links, sessions, list(instances)))
-    return Topology(nodes, links, regions, tuple(sessions[:MOST_SESSIONS]), len(sessions[MOST_SESSIONS:]))
+    return Diagram(nodes, links, regions, tuple(sessions[:MOST_SESSIONS]), len(sessions[MOST_SESSIONS:]))
 
 
-def _links(recordings: Sequence[Recording]) -> tuple[Link, ...]:
+def _links(recordings: Sequence[Recording]) -> tuple[DiagramLink, ...]:
     wires, routers = recordings[0].header.wires, recordings[0].header.routers
     links = [
-        Link(f"w{number}", w.a, w.b, w.a_interface, w.b_interface, w.instance, w.cost)
+        DiagramLink(f"w{number}", w.a, w.b, w.a_interface, w.b_interface, w.instance, w.cost)
         for number, w in enumerate(wires)
     ]
     joined, known = {frozenset((wire.a, wire.b)) for wire in wires}, set(routers)
     # Routers on a shared segment forward to each other with no wire of their own.
-    for view in (view for r in recordings for track in r.tracks.values() for view in track.distinct):
+    for view in (view for r in recordings for trace in r.traces.values() for view in trace.distinct):
         for hop in view.entry.hops if view.entry else ():
             pair = frozenset((view.router, hop.router))
             if len(pair) == 2 and pair <= known and pair not in joined:
                 joined.add(pair)
-                links.append(Link(f"w{len(links)}", view.router, hop.router))
+                links.append(DiagramLink(f"w{len(links)}", view.router, hop.router))
     return tuple(links)
 
 
-def _sessions(scenario: Scenario, recordings: Sequence[Recording]) -> Iterator[Session]:
+def _sessions(scenario: Scenario, recordings: Sequence[Recording]) -> Iterator[DiagramSession]:
     if not scenario.bgp.sessions:
         return
     network = lay_out(scenario)
@@ -141,16 +143,16 @@ def _sessions(scenario: Scenario, recordings: Sequence[Recording]) -> Iterator[S
         a, b = peering.routers
         adjacency = a, bgp_adjacency(network.session_addresses(peering, a, network.ip_versions[0])[1])
         kind = "ebgp" if peering.external else "client" if peering.client else "ibgp"
-        yield Session(f"s{number}", a, b, kind, adjacency if adjacency in ever_required else None)
+        yield DiagramSession(f"s{number}", a, b, kind, adjacency if adjacency in ever_required else None)
 
 
 def _nodes(
     scenario: Scenario,
     recordings: Sequence[Recording],
-    links: Sequence[Link],
-    sessions: Sequence[Session],
+    links: Sequence[DiagramLink],
+    sessions: Sequence[DiagramSession],
     instances: list[str],
-) -> Iterator[Node]:
+) -> Iterator[DiagramRouter]:
     routers = recordings[0].header.routers
     members: dict[str, set[str]] = {router: set() for router in routers}
     offers: dict[str, set[str]] = {router: set() for router in routers}
@@ -165,7 +167,7 @@ def _nodes(
     for recording in recordings:
         for router, source, target in (r for step in recording.steps for r in step.intent.redistributions):
             pairs[router][source, target] = None
-        for view in (view for track in recording.tracks.values() for view in track.distinct):
+        for view in (view for trace in recording.traces.values() for view in trace.distinct):
             offers[view.router].update(route.source for route in view.routes if route.source != "connected")
     filtered = _filtered(scenario)
     several_ases = len({router.asn for router in scenario.routers.values()}) > 1
@@ -179,16 +181,16 @@ def _nodes(
             sources |= {"bgp"} if bgp_kinds[name] else set()
         bgp_keys = tuple(sorted(bgp_kinds[name] or ("ebgp", "ibgp")))
         rows = (
-            Row(f"d{number}-{row}", source, bgp_keys if source == "bgp" else (source,))
+            SourceRow(f"d{number}-{row}", source, bgp_keys if source == "bgp" else (source,))
             for row, source in enumerate(sorted(sources, key=lambda one: (rank.get(one, len(rank)), one)))
         )
         asn = declared.asn if declared and several_ases and bgp_kinds[name] else None
-        arrows = (
-            Feed(f"x{number}-{n}", *pair, (name, *pair) in filtered) for n, pair in enumerate(pairs[name])
+        pin = declared.position if declared else None
+        exports = (
+            DiagramExport(f"x{number}-{n}", *pair, (name, *pair) in filtered)
+            for n, pair in enumerate(pairs[name])
         )
-        yield Node(
-            f"r{number}", name, asn, declared.position if declared else None, tuple(rows), tuple(arrows)
-        )
+        yield DiagramRouter(f"r{number}", name, asn, pin, tuple(rows), tuple(exports))
 
 
 def _filtered(scenario: Scenario) -> set[tuple[str, str, str]]:
