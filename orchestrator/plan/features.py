@@ -98,8 +98,8 @@ def features_used(plan: RouterPlan) -> list[Feature | str]:
 
 def _uses(part: object, plan: RouterPlan) -> Iterator[Feature | str]:
     kind: type = type(part)
-    if isinstance(part, tuple):
-        for each in part:
+    if isinstance(part, tuple | list | frozenset | dict):
+        for each in part.values() if isinstance(part, dict) else part:
             yield from _uses(each, plan)
     elif own := fields_of(kind):
         yield from (feature for feature, used in _by_value(part, plan).items() if used)
