@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from orchestrator.plan.filters import Changes, Export, Filter, Match, Rule
 from orchestrator.plan.network import Port
-from orchestrator.plan.router import Interface, Neighbor, Process, RouterPlan, Speaker, StaticEntry, Stub
+from orchestrator.plan.router import LinkEnd, Neighbor, Process, RouterPlan, Speaker, StaticEntry, Stub
 from orchestrator.scenario.routing import DEFAULT_DISTANCE
 
 
@@ -30,7 +30,7 @@ class Feature(Enum):
     MED_OPTIONS = "the MED options", "BgpOptions.deterministic_med", "BgpOptions.always_compare_med"
     PREFER_OLDEST = "prefer_oldest", "BgpOptions.prefer_oldest"
     MULTIPATH = "BGP multipath", "BgpOptions.multipath"
-    LINK_DOWN = "links that go down", "Interface.up"
+    LINK_DOWN = "links that go down", "LinkEnd.up"
     ROUTER_DOWN = "routers that go down", "RouterPlan.up"
     SESSION_DOWN = "BGP sessions that are shut", "Neighbor.shut"
     IGP_DISTANCE_STEP = "a step that changes an IGP's distance", "Process.distance_will_change"
@@ -73,7 +73,7 @@ RELEASED = frozenset(list(Feature)[:43])  # what there was before families decla
 # The fields that need no feature of their own: a family that accepts such a part must honour them all.
 _BASIC: dict[type, str] = {
     RouterPlan: "name number router_id loopbacks interfaces stubs processes",
-    Interface: "near far instance cost",
+    LinkEnd: "near far instance cost",
     Port: "router interface addresses link_local",
     Stub: "name instance addresses",
     Process: "instance protocol number distance interfaces stub has_loopback carries_prefixes",

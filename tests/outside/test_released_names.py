@@ -6,7 +6,7 @@ from pathlib import Path
 from orchestrator.plan.adjacencies import bgp_adjacency, igp_adjacency
 from orchestrator.plan.filters import Feed
 from orchestrator.plan.network import lay_out
-from orchestrator.plan.router import plan_router
+from orchestrator.plan.router import Interface, plan_router
 from orchestrator.scenario.load import load_text
 from orchestrator.software.family import Daemon, LabNode, Running, Site, Timers
 from orchestrator.software.installation import Software
@@ -60,3 +60,9 @@ def test_what_a_family_is_given_and_gives_back(tmp_path):
     assert daemon == Daemon("own", ("own", "-f"), "/run/own", True)
     running = Running(family="own", version="1", reader=None, timers=Timers(1, 5))
     assert running == Running("own", "1", None, Timers(1, 5))
+
+
+def test_interfaces():
+    (interface,) = plan().interfaces
+    assert isinstance(interface, Interface)
+    assert (interface.name, interface.far.router, interface.up) == ("eth1", "B", True)

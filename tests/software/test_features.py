@@ -10,7 +10,7 @@ import pytest
 
 from orchestrator.plan.features import COMMON, RELEASED, Feature, features_used, fields_of
 from orchestrator.plan.network import lay_out
-from orchestrator.plan.router import Interface, RouterPlan
+from orchestrator.plan.router import LinkEnd, RouterPlan
 from orchestrator.scenario.load import load_text
 from orchestrator.scenario.routing import Instance
 from orchestrator.software import support
@@ -102,7 +102,7 @@ def test_a_new_feature_is_refused(name, reasons, monkeypatch):
 @every_family
 def test_a_field_that_no_feature_names_is_refused_once_it_is_set(name, reasons):
     @dataclass(frozen=True)
-    class InArea(Interface):
+    class InArea(LinkEnd):
         area: int | None = None
 
     def with_area(area):
