@@ -26,22 +26,24 @@ _OLDEST_CONTAINERLAB = (0, 78)
 
 
 @dataclass(frozen=True)
-class Check:
+class Requirement:
     part: str  # software, a backend's name, or extras
     need: str
     met: bool
     detail: str  # what was found, or else what is wrong and what mends it
 
 
-def diagnose() -> Iterator[Check]:
+def diagnose() -> Iterator[Requirement]:
     if sys.platform != "linux":
-        yield Check("software", "Linux", False, "run flaplab in Docker: docker compose run flaplab run NAME")
+        yield Requirement(
+            "software", "Linux", False, "run flaplab in Docker: docker compose run flaplab run NAME"
+        )
         return
     for part, need, check in _CHECKS:
         try:
-            yield Check(part, need, True, check())
+            yield Requirement(part, need, True, check())
         except FlaplabError as error:
-            yield Check(part, need, False, str(error))
+            yield Requirement(part, need, False, str(error))
 
 
 def _cached_software() -> list[Software]:

@@ -64,14 +64,13 @@ def fetch(
     Example: flaplab software fetch frr-unstable --refresh
     """
     from orchestrator.cli.output import LiveProgress
-    from orchestrator.images.inventory import fetch_again
     from orchestrator.images.obtain import identify, obtain
 
     for name in names:  # a misspelt name is refused before anything is downloaded
         identify(name)
     for name in names:
         with LiveProgress(explain_results=False) as progress:
-            fetched = (fetch_again if refresh else obtain)(name, progress.fetching)
+            fetched = obtain(name, progress.fetching, again=refresh)
         typer.echo(f"{fetched.name} {fetched.version}")
 
 

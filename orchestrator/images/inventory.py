@@ -8,13 +8,11 @@ from pathlib import Path
 
 from orchestrator.errors import BadInput, HostTrouble
 from orchestrator.images.cache import cached, locked
-from orchestrator.images.debian import Progress
-from orchestrator.images.obtain import IMAGE, find_release, obtain, own_place, setting_for
+from orchestrator.images.obtain import IMAGE, find_release, own_place, setting_for
 from orchestrator.images.own.root import TOOLS
 from orchestrator.images.own.snapshot import key_of, lock_name, own_folder, snapshots
 from orchestrator.resources import cache_folder
 from orchestrator.software.family import Family, Release, family, family_names
-from orchestrator.software.installation import Software
 
 
 @dataclass(frozen=True)
@@ -49,11 +47,6 @@ def _named(own: Family) -> Iterator[Listing]:
         place = os.environ.get(setting)
         source = f"{setting}={place}" if place else f"{own.name}=PATH, or set {setting}"
         yield Listing(own.name, own.name, "", False, source)
-
-
-def fetch_again(name: str, progress: Progress) -> Software:
-    """The copy in the cache stays until the new one is whole. Own software is always up to date."""
-    return obtain(name, progress, again=True)
 
 
 def cache_entry(name: str) -> tuple[Path, str]:

@@ -77,6 +77,15 @@ class Network:
     def after(self, state: State, step: Step) -> State:
         return step.after(state, self.wiring)
 
+    def touched(self, before: State, state: State) -> list[str]:
+        """The routers whose plans may differ between two states."""
+        changed = [name for name, router in state.routers.items() if router is not before.routers[name]]
+        cables = [cable for name in changed for cable in self.nodes[name].cables]
+        cables += (self.cables[index] for index in sorted(before.cut_cables ^ state.cut_cables))
+        ends = (name for c in cables if before.carries(c) != state.carries(c) for name in c.routers)
+        peers = (name for pair in before.shut_sessions ^ state.shut_sessions for name in sorted(pair))
+        return list(dict.fromkeys((*changed, *ends, *peers)))
+
     def cables_between(self, link: LinkChoice) -> list[Cable]:
         return [self.cables[one.index] for one in self.wiring.between(link)]
 

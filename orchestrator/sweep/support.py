@@ -74,7 +74,7 @@ def _plans(network: Network) -> Iterator[RouterPlan]:
     yield from (plan_router(network, start, name) for name in network.nodes)
     seen = set()
     for before, state in _transitions(network, start):
-        for name in _touched(network, before, state):
+        for name in network.touched(before, state):
             node = network.nodes[name]
             links = (*map(state.carries, node.cables), *(state.is_shut(p.routers) for p in node.peerings))
             if (key := (name, repr(state.routers[name]), links)) not in seen:
@@ -102,13 +102,3 @@ def _one_by_one(steps: Iterable[Step]) -> Iterator[Step]:
     """The parts of `together` take effect as one, so no router is ever configured with only some."""
     for step in steps:
         yield from step.root if isinstance(step, AnyOrder) else (step,)
-
-
-def _touched(network: Network, before: State, state: State) -> list[str]:
-    changed = [name for name, router in state.routers.items() if router is not before.routers[name]]
-    cut = before.cut_cables ^ state.cut_cables
-    cables = [cable for name in changed for cable in network.nodes[name].cables]
-    cables += [cable for cable in network.cables if cable.index in cut] if cut else []
-    ends = (name for c in cables if before.carries(c) != state.carries(c) for name in c.routers)
-    peers = (name for pair in before.shut_sessions ^ state.shut_sessions for name in sorted(pair))
-    return list(dict.fromkeys((*changed, *ends, *peers)))

@@ -138,14 +138,8 @@ class TrialRunner:
         commands = [inner for inner in single_steps([step]) if isinstance(inner, Command)]
         before, self._state = self._state, self._network.after(self._state, step)
         self._rules.begin_step(step)
-        rewired = any(before.carries(cable) != self._state.carries(cable) for cable in self._network.cables)
-        candidates = (
-            name
-            for name, router in self._state.routers.items()
-            if rewired
-            or before.shut_sessions != self._state.shut_sessions
-            or router is not before.routers[name]
-        )
+        touched = set(self._network.touched(before, self._state))
+        candidates = (name for name in self._routers if name in touched)
         plans = ((self._routers[name], plan_router(self._network, self._state, name)) for name in candidates)
         changes = [(router, plan) for router, plan in plans if plan != router.plan]
 
