@@ -38,11 +38,9 @@ def choices_for(
         if remote := [one for one in own if router not in one.origins]:
             first, *others = (choice_of(replay, one, router) for one in remote)
             if others:
-                hops = {hop for choice in (first, *others) for hop in choice.next_hops}
-                routes = dict.fromkeys(choice.route for choice in (first, *others))
-                first = first.model_copy(
-                    update={"next_hops": tuple(sorted(hops)), "route": ", ".join(routes)}
-                )
+                hops = tuple(sorted({hop for choice in (first, *others) for hop in choice.next_hops}))
+                routes = ", ".join(dict.fromkeys(choice.route for choice in (first, *others)))
+                first = first.model_copy(update={"next_hops": hops, "route": routes})
             choices[router] = first
     return choices
 

@@ -10,24 +10,16 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, count
+from itertools import count
 from typing import NamedTuple
 
+from orchestrator.detect.comparison import RouterEnd, differing_routers, end_at, never_alike
 from orchestrator.detect.findings import OrderDependence
-from orchestrator.detect.order import (
-    Attempt,
-    RouterEnd,
-    by_order,
-    dependence,
-    differing_routers,
-    is_inherited,
-)
+from orchestrator.detect.order import Attempt, by_order, dependence, is_inherited
 
 FALSE_FINDINGS = 0.001  # the chance of any in a whole result
 _LIKELY = 3  # so many agreeing pairs of runs, and a suspicion gets all the runs that it needs at once
 _NO_COINCIDENCE = 5  # runs with each of two endings, all of which stood before the permuted steps
-
-_Orders = Sequence[Sequence[Attempt]]  # the runs of each order, under one failure
 
 
 class OrderTest(NamedTuple):
@@ -38,7 +30,7 @@ class OrderTest(NamedTuple):
 def find_dependences(subjects: Sequence[tuple[str, Sequence[Attempt]]]) -> OrderTest:
     """Takes all subjects of a result at once. Each is a prefix at one checkpoint, with its sound runs."""
     compared = [
-        (number, prefix, [_Router(name, orders) for name in differing_routers([runs[0] for runs in orders])])
+        (number, prefix, [_Router(name, orders) for name in differing_routers(o[0].verdict for o in orders)])
         for number, (prefix, attempts) in enumerate(subjects)
         for orders in by_order(attempts)
     ]
@@ -46,10 +38,8 @@ def find_dependences(subjects: Sequence[tuple[str, Sequence[Attempt]]]) -> Order
     needed = next(k for k in count(1) if suspicions / 4**k < FALSE_FINDINGS)
     tested = OrderTest([[] for _ in subjects], {})
     for number, prefix, routers in compared:
-        open_suspicions = (
-            suspicion for router in routers for suspicion in router.open_suspicions(tested.wanted)
-        )
-        if (best := max(open_suspicions, key=lambda suspicion: suspicion.evidence, default=None)) is None:
+        raised = (one for router in routers for one in router.open_suspicions(tested.wanted))
+        if (best := max(raised, key=lambda suspicion: suspicion.evidence, default=None)) is None:
             continue
         if best.evidence >= needed and not best.router.is_inherited:
             tested.findings[number].append(_finding(prefix, best, routers, needed))
@@ -74,11 +64,11 @@ class _Router:
     """What the runs made of one router's route."""
 
     name: str
-    orders: _Orders
+    orders: Sequence[Sequence[Attempt]]  # the runs of each order, under one failure
 
     @cached_property
     def ends(self) -> list[frozenset[RouterEnd]]:
-        return [frozenset(run.end_at(self.name) for run in runs) for runs in self.orders]
+        return [frozenset(end_at(run.verdict, self.name) for run in runs) for runs in self.orders]
 
     @cached_property
     def races(self) -> int:
@@ -91,7 +81,7 @@ class _Router:
     @property
     def suspicions(self) -> int:
         """The pairs of orders whose first runs differ."""
-        alike = Counter(runs[0].end_at(self.name) for runs in self.orders)
+        alike = Counter(end_at(runs[0].verdict, self.name) for runs in self.orders)
         return (len(self.orders) ** 2 - sum(size**2 for size in alike.values())) // 2
 
     def evidence(self, a: int, b: int) -> int:
@@ -104,16 +94,13 @@ class _Router:
         if self.is_inherited and self._is_plainly_a_race():
             return
         runs = [len(order) + wanted.get(order[0].trial, 0) for order in self.orders]
-        alike: dict[frozenset[RouterEnd], list[int]] = {}
-        for position in sorted(range(len(runs)), key=lambda position: -runs[position]):
-            alike.setdefault(self.ends[position], []).append(position)
-        for one, other in combinations(alike, 2):
-            if one.isdisjoint(other):
-                yield _Suspicion(self, list(zip(alike[one], alike[other], strict=False)))
+        most_run_first = sorted(range(len(runs)), key=lambda position: -runs[position])
+        for one, other in never_alike(most_run_first, self.ends.__getitem__):
+            yield _Suspicion(self, list(zip(one, other, strict=False)))
 
     def _is_plainly_a_race(self) -> bool:
         """In a few runs, the orders may have imposed the very routes that a race had left before them."""
-        counts = Counter(run.end_at(self.name) for runs in self.orders for run in runs)
+        counts = Counter(end_at(run.verdict, self.name) for runs in self.orders for run in runs)
         return bool(self.races) or counts.most_common(2)[1][1] >= _NO_COINCIDENCE
 
 
@@ -131,7 +118,5 @@ def _ask_for_runs(suspicion: _Suspicion, needed: int, wanted: dict[int, int]) ->
 
 def _finding(prefix: str, suspicion: _Suspicion, routers: Sequence[_Router], needed: int) -> OrderDependence:
     a, b = sorted(suspicion.pairs[0])
-    proved = (
-        router.name for router in routers if router.evidence(a, b) >= needed and not router.is_inherited
-    )
+    proved = (one.name for one in routers if one.evidence(a, b) >= needed and not one.is_inherited)
     return dependence(prefix, suspicion.router.orders[a][0], suspicion.router.orders[b][0], tuple(proved))

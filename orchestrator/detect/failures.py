@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from orchestrator.detect.activity import REVISITS
 from orchestrator.detect.forwarding import Forwarding, ForwardingPlane
-from orchestrator.detect.graphs import Graph, downstream
+from orchestrator.detect.graphs import Graph, downstream, graph_of
 from orchestrator.detect.links import live_links
 from orchestrator.detect.replay import Replay
 from orchestrator.history.events import Intent
@@ -17,15 +17,11 @@ class Failures:
 
     def begin_step(self, replay: Replay, new: Intent) -> None:
         """To be called before the step is folded into `replay`."""
-        old = replay.intent
-        fails = set(new.failed_routers) > set(old.failed_routers) or set(new.failed_wires) > set(
-            old.failed_wires
-        )
+        routers, wires = set(replay.intent.failed_routers), set(replay.intent.failed_wires)
+        fails = set(new.failed_routers) > routers or set(new.failed_wires) > wires
         if fails and not self._are_last:
-            flapping = (
-                p for p, m in replay.activities.items() if max(m.revisits.values(), default=0) >= REVISITS
-            )
-            self._before = ForwardingPlane(replay, flapping)
+            revisits = {p: max(one.revisits.values(), default=0) for p, one in replay.activities.items()}
+            self._before = ForwardingPlane(replay, (p for p in revisits if revisits[p] >= REVISITS))
         self._are_last = fails
 
     def must_reach(self, plane: ForwardingPlane, forwarding: Forwarding) -> list[str]:
@@ -52,10 +48,8 @@ class Failures:
 
 
 def _wiring(plane: ForwardingPlane, cut: Iterable[int], down: Iterable[str]) -> Graph:
-    neighbours: dict[str, tuple[str, ...]] = {}
-    for a, b, _ in live_links(plane.header.wires, [*cut, *_shut_by_raw_lines(plane)], down):
-        neighbours[a] = (*neighbours.get(a, ()), b)
-    return neighbours
+    links = live_links(plane.header.wires, [*cut, *_shut_by_raw_lines(plane)], down)
+    return graph_of((a, b) for a, b, _ in links)
 
 
 def _shut_by_raw_lines(plane: ForwardingPlane) -> Iterator[int]:

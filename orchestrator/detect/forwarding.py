@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from orchestrator.detect.comparison import grouped
 from orchestrator.detect.findings import DropReason
 from orchestrator.detect.graphs import cycles, upstream
 from orchestrator.detect.links import Links
@@ -102,9 +103,8 @@ class ForwardingPlane:
         for router in self._routers:
             forwarding.graph[router] = () if router in ends else self._follow(forwarding, router)
         for router, lasting in flapping.items():
-            forwarding.graph[router] = tuple(
-                hop for hop in forwarding.graph.get(router, ()) if hop in lasting
-            )
+            hops = forwarding.graph.get(router, ())
+            forwarding.graph[router] = tuple(hop for hop in hops if hop in lasting)
             forwarding.losses.pop(router, None)
         return forwarding
 
@@ -136,10 +136,8 @@ class ForwardingPlane:
         by_router = (self._by_source.get(route, {}).values() for route in self._index.covering(block))
         if not (sources := {source for entries in by_router for own in entries for source in own}):
             return [self._routers]
-        index, groups = PrefixIndex(sources), dict[tuple[str, ...], list[str]]()
-        for router in self._routers:
-            groups.setdefault(tuple(self._sources_matched(index, router)), []).append(router)
-        return list(groups.values())
+        index = PrefixIndex(sources)
+        return list(grouped(self._routers, lambda r: tuple(self._sources_matched(index, r))).values())
 
     def _sources_matched(self, sources: PrefixIndex, sender: str) -> list[str]:
         own = (address for address in self.header.sources.get(sender, ()) if ":" in address)
@@ -177,9 +175,8 @@ class ForwardingPlane:
         """The routers whose match keeps changing, each with the next hops that it has in every state."""
         lasting: dict[str, set[str]] = {}
         for (router, route), hops in self._moving.get(prefix, {}).items():
-            if route in routes and (
-                router not in matches or length_of(route) >= length_of(matches[router].route)
-            ):
+            matched = length_of(matches[router].route) if router in matches else 0
+            if route in routes and length_of(route) >= matched:
                 lasting[router] = lasting.get(router, hops) & hops
         return lasting
 

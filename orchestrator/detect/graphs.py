@@ -1,10 +1,19 @@
-"""Searches in a graph of routers and their next hops."""
+"""Searches in a graph of routers and their next hops. No lab waits for networkx to be imported."""
 
-from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
+from typing import TypeVar
 
-Graph = Mapping[str, tuple[str, ...]]
+Node = TypeVar("Node")
+Graph = Mapping[str, Iterable[str]]
+Tree = dict[str, str | None]  # each router with the one from which it was reached, the nearest first
+
+
+def graph_of(edges: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    graph: dict[str, list[str]] = {}
+    for tail, head in edges:
+        graph.setdefault(tail, []).append(head)
+    return graph
 
 
 def cycles(graph: Graph) -> Iterator[tuple[tuple[str, ...], tuple[str, ...]]]:
@@ -23,47 +32,38 @@ def cycles(graph: Graph) -> Iterator[tuple[tuple[str, ...], tuple[str, ...]]]:
         remaining = {router: hops for router, hops in remaining.items() if router not in entangled}
 
 
-def downstream(graph: Graph, starts: Iterable[str]) -> set[str]:
-    """These routers, and all that they have a path to."""
-    seen = set(starts)
-    stack = list(seen)
-    while stack:
-        fresh = set(graph.get(stack.pop(), ())) - seen
-        seen |= fresh
-        stack += fresh
-    return seen
-
-
 def cycle_through(graph: Graph, start: str) -> tuple[str, ...]:
     """A shortest cycle that begins at `start`, or nothing."""
-    came_from: dict[str, str] = {}
-    queue = deque([start])
-    while queue:
-        router = queue.popleft()
-        for following in graph.get(router, ()):
-            if following == start:
-                cycle = [router]
-                while cycle[-1] != start:
-                    cycle.append(came_from[cycle[-1]])
-                return tuple(reversed(cycle))
-            if following not in came_from:
-                came_from[following] = router
-                queue.append(following)
-    return ()
+    tree = _breadth_first(graph, [start])
+    last = next((router for router in tree if start in graph.get(router, ())), None)
+    return tuple(reversed(path_back(tree, last)))
 
 
-def upstream(graph: Graph, targets: Iterable[str]) -> dict[str, str | None]:
+def downstream(graph: Graph, starts: Iterable[str]) -> set[str]:
+    """These routers, and all that they have a path to."""
+    return set(_breadth_first(graph, starts))
+
+
+def upstream(graph: Graph, targets: Iterable[str]) -> Tree:
     """Every router with a path to a target, and its next router on a shortest such path."""
-    senders: dict[str, list[str]] = {}
-    for router, hops in graph.items():
-        for hop in hops:
-            senders.setdefault(hop, []).append(router)
-    toward: dict[str, str | None] = dict.fromkeys(targets)
-    queue = deque(toward)
-    while queue:
-        router = queue.popleft()
-        for sender in senders.get(router, ()):
-            if sender not in toward:
-                toward[sender] = router
-                queue.append(sender)
-    return toward
+    return _breadth_first(graph_of((hop, router) for router, hops in graph.items() for hop in hops), targets)
+
+
+def path_back(tree: Mapping[Node, Node | None], node: Node | None) -> list[Node]:
+    """From a node to the root of its search."""
+    path = []
+    while node is not None:
+        path.append(node)
+        node = tree[node]
+    return path
+
+
+def _breadth_first(graph: Graph, starts: Iterable[str]) -> Tree:
+    tree: Tree = dict.fromkeys(starts)
+    queue = list(tree)
+    for router in queue:
+        for following in graph.get(router, ()):
+            if following not in tree:
+                tree[following] = router
+                queue.append(following)
+    return tree

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from orchestrator.detect.choices import choice_of
 from orchestrator.detect.findings import Blackhole, Drop
 from orchestrator.detect.forwarding import Forwarding
-from orchestrator.detect.graphs import upstream
+from orchestrator.detect.graphs import path_back, upstream
 from orchestrator.detect.parts import Part, part_of
 from orchestrator.detect.replay import Replay
 from orchestrator.phrases import listed
@@ -40,9 +40,7 @@ def _drops(replay: Replay, forwarding: Forwarding, senders: list[str]) -> dict[s
     toward, drops = upstream(forwarding.graph, forwarding.losses), {}
     for router in senders:
         if router in toward:
-            path = [router]
-            while (following := toward[path[-1]]) is not None:
-                path.append(following)
+            path = path_back(toward, router)
             at, why = forwarding.losses[path[-1]][0]
             path += [at] if at != path[-1] else []
             choice = None if why in ("no route", "forwarding off") else choice_of(replay, forwarding, at)

@@ -3,7 +3,7 @@
 import signal
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 
 from orchestrator.clock.speed import LAG_LIMIT
 from orchestrator.detect.choices import choices_for
@@ -36,14 +36,29 @@ class PrefixVerdict:
     def oscillates(self) -> bool:
         return any(finding.kind == "oscillation" for finding in self.findings)
 
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        return tuple(sorted({finding.kind for finding in self.findings}))
+
+    @property
+    def flapping(self) -> tuple[str, ...]:
+        return self.findings[0].routers if self.oscillates else ()
+
+    @cached_property
+    def next_hops(self) -> dict[str, tuple[str, ...]]:
+        return {router: choice.next_hops for router, choice in self.choices.items()}
+
+
+Verdicts = dict[str, PrefixVerdict]  # by prefix, at a check or at the end
+
 
 @dataclass
 class Judgement:
     """With a doubt or a stop, and no crash, the trial supports no verdict."""
 
     speed: float
-    checks: list[dict[str, PrefixVerdict]] = field(default_factory=list)
-    final: dict[str, PrefixVerdict] = field(default_factory=dict)
+    checks: list[Verdicts] = field(default_factory=list)
+    final: Verdicts = field(default_factory=dict)
     # By prefix and router, the next hops just before the first permuted step.
     before_orders: dict[str, dict[str, tuple[str, ...]]] = field(default_factory=dict)
     crashes: list[DaemonCrash] = field(default_factory=list)
@@ -60,11 +75,15 @@ class Judgement:
     def is_sound(self) -> bool:
         return not (self.doubts or self.stopped or self.crashes)
 
+    def at(self, check: int | None) -> Verdicts:
+        """At the check with this position, or at the end."""
+        return self.final if check is None else self.checks[check]
+
 
 def judge(history: History) -> Judgement:
     replay, transients = Replay(history.header), TransientLoops(history.header.speed)
     judgement = Judgement(history.header.speed)
-    latest: dict[str, PrefixVerdict] = {}
+    latest: Verdicts = {}
     step, finished, gaps = "start-up", False, set[str]()
     failures, storms, plane = Failures(), list[Note](), ForwardingPlane(replay)
     for event in history.events:
@@ -111,25 +130,22 @@ def judge(history: History) -> Judgement:
     judgement.worst_lag, judgement.lag_limit = replay.worst_lag, replay.lag_limit
     flapping = {prefix for prefix, verdict in judgement.final.items() if verdict.oscillates}
     judgement.notes += [note for note in transients.notes() if note.prefix not in flapping]
-    if gaps:
-        summary = f"Contact with {listed(sorted(gaps))} was lost; the window began again when it was back."
-        judgement.notes.append(
-            Note(kind="observation-gap", prefix=None, routers=tuple(sorted(gaps)), summary=summary)
-        )
+    if lost := tuple(sorted(gaps)):
+        summary = f"Contact with {listed(lost)} was lost; the window began again when it was back."
+        judgement.notes.append(Note(kind="observation-gap", prefix=None, routers=lost, summary=summary))
     return judgement
 
 
 def _judge_checkpoint(
     replay: Replay, plane: ForwardingPlane, failures: Failures, checkpoint: ev.Checkpoint
-) -> dict[str, PrefixVerdict]:
+) -> Verdicts:
     verdicts, must_reach = {}, partial(failures.must_reach, plane)
     for prefix in replay.header.prefixes:
         blocks = list(plane.blocks(prefix))
         is_plain = blocks and blocks[0].block == prefix and blocks[0].senders == blocks[0].routers
         whole = blocks[0] if is_plain else plane.of(prefix)
-        in_need = dict.fromkeys(
-            r for one in ([whole] if is_plain else blocks or [whole]) for r in must_reach(one)
-        )
+        parts = [whole] if is_plain else blocks or [whole]
+        in_need = dict.fromkeys(router for part in parts for router in must_reach(part))
         choices = choices_for(replay, plane, prefix, blocks)
         verdict = verdicts[prefix] = PrefixVerdict([], [], choices, list(in_need))
         trend = replay.trend(prefix, checkpoint.t, checkpoint.thresholds)
@@ -150,25 +166,18 @@ def _next_hops(replay: Replay) -> dict[str, dict[str, tuple[str, ...]]]:
     return hops
 
 
-def _attach_probe(verdicts: dict[str, PrefixVerdict], replay: Replay, probed: ev.Probed) -> Iterator[str]:
+def _attach_probe(verdicts: Verdicts, replay: Replay, probed: ev.Probed) -> Iterator[str]:
     findings = verdicts[replay.judged.covering(host_route(probed.address))[0]].findings
-    for index, finding in enumerate(findings):
-        if isinstance(finding, Loop) and (finding.address, finding.routers[0]) == (
-            probed.address,
-            probed.source,
-        ):
-            findings[index] = loop = with_probe(finding, probed)
+    for index, found in enumerate(findings):
+        if isinstance(found, Loop) and (found.address, found.routers[0]) == (probed.address, probed.source):
+            findings[index] = loop = with_probe(found, probed)
             if is_refuted(loop):
                 yield f"the FIBs show a loop {'-'.join(loop.routers)}, but real packets did not go round it"
 
 
 def _crash(event: ev.DaemonExited) -> DaemonCrash:
-    signals = {128 + number.value: number.name for number in signal.Signals}
-    how = (
-        f"was killed by {signals[event.status]}"
-        if event.status in signals
-        else f"exited with status {event.status}"
-    )
+    killer = {128 + number.value: number.name for number in signal.Signals}.get(event.status)
+    how = f"was killed by {killer}" if killer else f"exited with status {event.status}"
     return DaemonCrash(
         prefix=None,
         routers=(event.router,),

@@ -37,19 +37,12 @@ def find_loops(replay: Replay, blocks: Sequence[Forwarding]) -> Iterator[Loop]:
 
 def with_probe(loop: Loop, probed: Probed) -> Loop:
     """Confirmed where packets ran out of TTL after every router on the cycle had forwarded them."""
-    probe = Probe(
-        address=probed.address,
-        source=probed.source,
-        sent=probed.sent,
-        forwarded=probed.forwarded,
-        expired=probed.expired,
-    )
+    probe = Probe.model_validate(probed, from_attributes=True)
     went_round = all(probed.forwarded.get(router, 0) > 0 for router in loop.routers)
     return loop.model_copy(update={"probe": probe, "confirmed": went_round and any(probed.expired.values())})
 
 
 def is_refuted(loop: Loop) -> bool:
     """With ECMP every probe may hash off the cycle. Without it, none can."""
-    return (
-        bool(loop.probe) and not loop.confirmed and all(len(hop.next_hops) == 1 for hop in loop.hops.values())
-    )
+    has_ecmp = any(len(hop.next_hops) != 1 for hop in loop.hops.values())
+    return bool(loop.probe) and not loop.confirmed and not has_ecmp

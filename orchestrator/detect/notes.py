@@ -8,7 +8,7 @@ from orchestrator.detect.forwarding import Forwarding
 from orchestrator.detect.links import live_links
 from orchestrator.detect.replay import Replay
 from orchestrator.history.routes import Route, best_path, selected_route
-from orchestrator.phrases import listed
+from orchestrator.phrases import listed, several
 from orchestrator.prefix_index import PrefixIndex
 
 Remarks = Iterator[tuple[str, str]]  # a router, and what is to be said of it
@@ -18,9 +18,7 @@ _MOST_REMARKS = 3
 def find_notes(replay: Replay, forwarding: Forwarding) -> Iterator[Note]:
     for kind, diagnose in _DIAGNOSES.items():
         if remarks := dict(diagnose(replay, forwarding)):
-            texts = list(remarks.values())
-            more = f"; and {len(texts) - _MOST_REMARKS} more" if len(texts) > _MOST_REMARKS else ""
-            summary = "; ".join(texts[:_MOST_REMARKS]) + more + "."
+            summary = several(list(remarks.values()), _MOST_REMARKS) + "."
             yield Note(kind=kind, prefix=forwarding.prefix, routers=tuple(remarks), summary=summary)
 
 
@@ -100,11 +98,8 @@ def _not_lowest_distance(replay: Replay, forwarding: Forwarding) -> Remarks:
             kinds = ("ebgp" if path.external else "ibgp" for path in paths)
             offers += [(configured[kind], "bgp") for kind in kinds if kind in configured]
         if offers and (lowest := min(offers))[0] < active.distance:
-            yield (
-                router,
-                f"{router} uses {active.source} at distance {active.distance} "
-                f"although {lowest[1]} offers {lowest[0]} (property P1)",
-            )
+            uses = f"{router} uses {active.source} at distance {active.distance}"
+            yield router, f"{uses} although {lowest[1]} offers {lowest[0]} (property P1)"
 
 
 def _advertised_not_active(replay: Replay, forwarding: Forwarding) -> Remarks:
@@ -132,7 +127,7 @@ def _rib_fib_mismatches(replay: Replay, forwarding: Forwarding) -> Remarks:
         chosen = None if active is None else sorted({hop.router for hop in active.hops})
         installed = None if entry is None else list(entry.next_hops)
         if chosen != installed:
-            yield router, f"{router}'s RIB has {_way(chosen)} but its FIB has {_way(installed)}"
+            yield router, f"{router}'s RIB has {_in_words(chosen)} but its FIB has {_in_words(installed)}"
 
 
 def _conditional_routes(replay: Replay, forwarding: Forwarding) -> Remarks:
@@ -140,18 +135,15 @@ def _conditional_routes(replay: Replay, forwarding: Forwarding) -> Remarks:
     for router in forwarding.routers:
         for route, entries in replay.conditional[router].items():
             if entries and (prefix.covering(route) or prefix.inside(route)):
-                yield (
-                    router,
-                    f"{router} has a route to {route} only for packets {listed(map(_for_packets, entries))}, "
-                    "and each router's own plain traffic was judged",
-                )
+                has = f"{router} has a route to {route} only for packets {listed(map(_for_packets, entries))}"
+                yield router, f"{has}, and each router's own plain traffic was judged"
 
 
 def _for_packets(condition: str) -> str:
     return condition if condition.startswith("from") else f"with {condition}"
 
 
-def _way(next_hops: list[str] | None) -> str:
+def _in_words(next_hops: list[str] | None) -> str:
     return "no route" if next_hops is None else f"a route via {', '.join(next_hops) or 'nobody'}"
 
 

@@ -1,18 +1,19 @@
-"""Compares trials with each other: where their routes part, and races between repeats."""
+"""Compares trials with each other: orders that end differently, and races between repeats."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
-from typing import Literal
 
+from orchestrator.detect.comparison import (
+    differing_routers,
+    end_at,
+    end_of,
+    grouped,
+    never_alike,
+    where_they_differ,
+)
 from orchestrator.detect.findings import Note, OrderDependence, OrderOutcome
 from orchestrator.detect.judge import PrefixVerdict
 from orchestrator.phrases import listed
-
-_Ending = tuple[tuple[str, tuple[str, ...]], ...] | None  # None: it never settled
-RouterEnd = (
-    tuple[str, ...] | Literal["unsettled", "origin or down"]
-)  # a router's next hops, if it has any to compare
 
 
 @dataclass(frozen=True)
@@ -25,48 +26,25 @@ class Attempt:
     verdict: PrefixVerdict
     before: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # next hops before the permuted steps
 
-    @property
-    def ending(self) -> _Ending:
-        if self.verdict.oscillates:
-            return None
-        return tuple((router, choice.next_hops) for router, choice in self.verdict.choices.items())
-
-    def end_at(self, router: str) -> RouterEnd:
-        if self.verdict.oscillates:
-            return "unsettled"
-        choice = self.verdict.choices.get(router)
-        return "origin or down" if choice is None else choice.next_hops
-
 
 def by_order(attempts: Sequence[Attempt]) -> Iterator[list[list[Attempt]]]:
     """For each failure, the attempts of each order."""
-    groups: dict[str, dict[tuple[str, ...], list[Attempt]]] = {}
-    for attempt in attempts:
-        groups.setdefault(attempt.failure, {}).setdefault(attempt.order, []).append(attempt)
-    return (list(orders.values()) for orders in groups.values())
-
-
-def differing_routers(attempts: Sequence[Attempt]) -> list[str]:
-    """Those that did not end alike in all the attempts."""
-    distinct = _by_ending(attempts).values()
-    routers = dict.fromkeys(router for alike in distinct for router in alike[0].verdict.choices)
-    return [router for router in routers if len({alike[0].end_at(router) for alike in distinct}) > 1]
+    for comparable in grouped(attempts, lambda attempt: attempt.failure).values():
+        yield list(grouped(comparable, lambda attempt: attempt.order).values())
 
 
 def is_inherited(router: str, attempts: Sequence[Attempt]) -> bool:
     """Whether the router ended every attempt as it had stood before the permuted steps."""
-    return all(attempt.before.get(router) == attempt.end_at(router) for attempt in attempts)
+    return all(attempt.before.get(router) == end_at(attempt.verdict, router) for attempt in attempts)
 
 
 def find_order_dependence(prefix: str, attempts: Sequence[Attempt]) -> Iterator[OrderDependence]:
     """Two orders that never ended alike in these attempts. Chance is not ruled out."""
     for orders in by_order(attempts):
-        distinct = {frozenset(_by_ending(runs)): runs[0] for runs in reversed(orders)}
-        for one, other in combinations(distinct, 2):
-            if one.isdisjoint(other):
-                first, second = sorted((distinct[one], distinct[other]), key=lambda attempt: attempt.trial)
-                yield dependence(prefix, first, second, _differing(first, second))
-                return
+        for pair in never_alike(reversed(orders), lambda runs: (end_of(run.verdict) for run in runs)):
+            first, second = sorted((alike[-1][0] for alike in pair), key=lambda attempt: attempt.trial)
+            yield dependence(prefix, first, second, where_they_differ(first.verdict, second.verdict))
+            return
 
 
 def find_races(prefix: str, attempts: Sequence[Attempt]) -> Iterator[Note]:
@@ -75,12 +53,13 @@ def find_races(prefix: str, attempts: Sequence[Attempt]) -> Iterator[Note]:
     counted: list[int] = []
     for orders in by_order(attempts):
         for runs in orders:
-            first, *others = _by_ending(runs).values()
-            routers |= dict.fromkeys(router for other in others for router in _differing(first[0], other[0]))
+            first, *others = grouped((run.verdict for run in runs), end_of).values()
+            routers |= dict.fromkeys(r for other in others for r in where_they_differ(first[0], other[0]))
             if others and not counted:
                 counted = [len(alike) for alike in (first, *others)]
         every = [attempt for runs in orders for attempt in runs]
-        routers |= dict.fromkeys(router for router in differing_routers(every) if is_inherited(router, every))
+        differing = differing_routers(attempt.verdict for attempt in every)
+        routers |= dict.fromkeys(router for router in differing if is_inherited(router, every))
     if not routers:
         return
     summary = f"The trials differed at {listed(routers)} even before the steps whose order was changed."
@@ -92,7 +71,7 @@ def find_races(prefix: str, attempts: Sequence[Attempt]) -> Iterator[Note]:
 
 def dependence(prefix: str, first: Attempt, second: Attempt, routers: tuple[str, ...]) -> OrderDependence:
     """Where only one order settles, the finding names the routers that flap in the other."""
-    routers = _flapping(first, second) or routers
+    routers = first.verdict.flapping or second.verdict.flapping or routers
 
     def outcome(attempt: Attempt) -> OrderOutcome:
         choices = {router: choice for router, choice in attempt.verdict.choices.items() if router in routers}
@@ -106,18 +85,3 @@ def dependence(prefix: str, first: Attempt, second: Attempt, routers: tuple[str,
         trials=(first.trial, second.trial),
         orders=(outcome(first), outcome(second)),
     )
-
-
-def _by_ending(attempts: Sequence[Attempt]) -> dict[_Ending, list[Attempt]]:
-    endings: dict[_Ending, list[Attempt]] = {}
-    for attempt in attempts:
-        endings.setdefault(attempt.ending, []).append(attempt)
-    return endings
-
-
-def _flapping(*attempts: Attempt) -> tuple[str, ...]:
-    return next((one.verdict.findings[0].routers for one in attempts if one.verdict.oscillates), ())
-
-
-def _differing(first: Attempt, second: Attempt) -> tuple[str, ...]:
-    return _flapping(first, second) or tuple(differing_routers((first, second)))

@@ -5,6 +5,7 @@ from statistics import median
 
 from orchestrator.detect.activity import REVISITS, Aspect, RouteChange, Value
 from orchestrator.detect.choices import choice_of
+from orchestrator.detect.comparison import grouped
 from orchestrator.detect.findings import Choice, FlapState, Oscillation, period_decimals
 from orchestrator.detect.forwarding import Forwarding
 from orchestrator.detect.graphs import cycles
@@ -53,9 +54,7 @@ def describe_oscillation(replay: Replay, forwarding: Forwarding, now: float) -> 
 
 def _period_marks(changes: list[RouteChange]) -> list[RouteChange]:
     """The returns to one value, which mark the periods. FIB events are exact, where polls only sample."""
-    returns: dict[tuple[Aspect, Value], list[RouteChange]] = {}
-    for change in changes:
-        returns.setdefault((change.aspect, change.new), []).append(change)
+    returns = grouped(changes, lambda change: (change.aspect, change.new))
     recurring = [marks for marks in returns.values() if len(marks) >= REVISITS] or [[changes[0], changes[-1]]]
     exact = [marks for marks in recurring if marks[0].aspect[1] == "fib"] or recurring
     # A value met twice in a period, or a rare one, would give a false period: take the middle count.
@@ -111,19 +110,18 @@ class _States:
             entries = {prefix: entry for prefix, entry in fib.items() if isinstance(entry, FibEntry)}
             if entries:
                 prefix = max(entries, key=length_of)
-                return _named(
-                    entries[prefix], self._route_by_hops.get((router, prefix, entries[prefix].hops))
-                )
+                route = self._route_by_hops.get((router, prefix, entries[prefix].hops))
+                named = _named(route) if route else {"source": "kernel"}
+                return Choice(next_hops=entries[prefix].next_hops).model_copy(update=named)
             steady_cover = self._final[router].route not in ("", *fib)
             return self._final[router] if steady_cover else Choice()
         update: dict[str, object] = {}
         for value in values.values():
             if isinstance(value, Route):
-                update |= {"source": value.source, "protocol": value.protocol, "distance": value.distance}
+                update |= _named(value)
             elif isinstance(value, Path):
-                update["best_path"] = (
-                    "its own" if value.local else f"exit {value.exit}, heard from {value.peer}"
-                )
+                heard = f"exit {value.exit}, heard from {value.peer}"
+                update["best_path"] = "its own" if value.local else heard
         return self._final[router].model_copy(update=update)
 
     def _state(self, t: float, seconds: float, choices: dict[str, Choice]) -> FlapState:
@@ -138,9 +136,5 @@ class _States:
         )
 
 
-def _named(entry: FibEntry, route: Route | None) -> Choice:
-    if route is None:
-        return Choice(next_hops=entry.next_hops, source="kernel")
-    return Choice(
-        next_hops=entry.next_hops, source=route.source, protocol=route.protocol, distance=route.distance
-    )
+def _named(route: Route) -> dict[str, object]:
+    return {"source": route.source, "protocol": route.protocol, "distance": route.distance}

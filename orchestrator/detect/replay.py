@@ -55,9 +55,8 @@ class Replay:
             case ev.TableChanged(t, router, name, prefix, paths):
                 table = self.tables[router].setdefault(name, {})
                 if name == "bgp":
-                    self._moved(
-                        prefix, t, (router, "bgp", prefix), best_path(table.get(prefix, ())), best_path(paths)
-                    )
+                    best = best_path(table.get(prefix, ()))
+                    self._moved(prefix, t, (router, "bgp", prefix), best, best_path(paths))
                 table[prefix] = paths
             case ev.Churned(t, _, prefix):
                 self._activity(prefix).note_activity(t)
@@ -89,9 +88,7 @@ class Replay:
         return trend
 
     def undecided(self, now: float, thresholds: ev.Thresholds) -> Iterator[str]:
-        return (
-            prefix for prefix in self.header.prefixes if self.trend(prefix, now, thresholds) == "undecided"
-        )
+        return (p for p in self.header.prefixes if self.trend(p, now, thresholds) == "undecided")
 
     def missing_adjacencies(self) -> list[tuple[str, str]]:
         return [adjacency for adjacency in self.intent.required if adjacency not in self.adjacencies]
@@ -171,9 +168,8 @@ class Replay:
             self.doubts.append(f"{event.router} lost its adjacency '{event.name}', which no step touched")
         elif self._has_short_timers(adjacency):
             # One that stays down is the raw lines' doing. One that returns may have met a stall.
-            self._unexpected[adjacency] = (
-                "was reset, and its timers are short for this speed; use a lower --speed"
-            )
+            reset = "was reset, and its timers are short for this speed; use a lower --speed"
+            self._unexpected[adjacency] = reset
 
     def _has_short_timers(self, adjacency: tuple[str, str]) -> bool:
         undisturbed = adjacency not in self.intent.disturbed

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from orchestrator.detect.comparison import grouped
 from orchestrator.detect.findings import Note
 from orchestrator.detect.replay import Replay
 from orchestrator.phrases import listed
@@ -16,12 +17,8 @@ def find_storms(replay: Replay, step: str) -> Iterator[Note]:
         busy = {aspect[0] for aspect, count in activity.counts.items() if count >= _MANY}
         if routers := tuple(router for router in replay.header.routers if router in busy):
             # One change shows in up to three tables, so only the busiest is counted.
-            count = max(
-                sum(n for (_, table, _), n in activity.counts.items() if table == counted)
-                for counted in ("fib", "rib", "bgp")
-            )
-            seconds = activity.recent[-1].t - activity.first_change
-            summary = (
-                f"The route changed {count} times in {seconds:.1f} s after '{step}', at {listed(routers)}."
-            )
+            by_table = grouped(activity.counts, lambda aspect: aspect[1]).values()
+            count = max(sum(activity.counts[aspect] for aspect in aspects) for aspects in by_table)
+            when = f"in {activity.recent[-1].t - activity.first_change:.1f} s after '{step}'"
+            summary = f"The route changed {count} times {when}, at {listed(routers)}."
             yield Note(kind="many-changes", prefix=prefix, routers=routers, summary=summary)

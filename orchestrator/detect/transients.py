@@ -28,9 +28,8 @@ class TransientLoops:
             elif during == step and event.t - since >= self._shortest:
                 key = (event.prefix, step)
                 self._longest[key] = max((event.t - since, cycle), self._longest.get(key, (0.0, ())))
-        if not any(event.router in cycle for cycle, _, _ in standing) and (
-            cycle := cycle_through(graph, event.router)
-        ):
+        is_known = any(event.router in cycle for cycle, _, _ in standing)
+        if not is_known and (cycle := cycle_through(graph, event.router)):
             standing.append((cycle, event.t, step))
         if standing:
             self._open[event.prefix] = standing

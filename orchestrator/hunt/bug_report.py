@@ -50,16 +50,14 @@ def _expecting_the_models(scenario: Scenario) -> Scenario:
     expected = _expected_findings(prediction)
     if len(prediction.stable) == len(prediction.outcomes):
         first, *others = (outcome.next_hops for outcome in prediction.stable)
-        sure = (
-            name for name, hops in first.items() if len(hops) == 1 and all(o[name] == hops for o in others)
-        )
-        expected["next_hop"] = {name: first[name] for name in sure}
+        single = {name: hops for name, hops in first.items() if len(hops) == 1}
+        expected["next_hop"] = {r: hops for r, hops in single.items() if all(o[r] == hops for o in others)}
     return scenario.model_copy(update={"expect": {PREFIX: Expectation.model_validate(expected)}})
 
 
 def _expected_findings(prediction: PrefixPrediction) -> dict[str, Any]:
     if all(found.certain for found in prediction.findings):
-        return {"findings": sorted(found.kind for found in prediction.findings)}
+        return {"findings": sorted(prediction.possible_kinds)}
     choices = sorted({tuple(sorted(one.kinds)) for one in prediction.outcomes})
     return {"one_of": [{"findings": choice} for choice in choices]}
 

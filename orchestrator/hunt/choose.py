@@ -10,6 +10,7 @@ from orchestrator.hunt.disagreement import judgeable, protocol_of
 from orchestrator.hunt.draw import PREFIX, draw
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.values import CONNECTED
+from orchestrator.theory.analysis import Analysis
 from orchestrator.theory.outcomes import ModelOutcome
 
 _POOL, _MOST_TRIES = 40, 5000
@@ -23,14 +24,8 @@ def choose(seed: int, can_run: Callable[[Scenario], bool]) -> Iterator[Scenario]
     tried: Counter[Feature] = Counter()
     for number in itertools.count(1):
         drawn = (draw(chance, f"seed-{seed}-draw-{number}") for _ in range(_MOST_TRIES))
-        usable = ((one, analysis) for one in filter(can_run, drawn) if (analysis := judgeable(one)))
-        pool = [
-            (
-                scenario,
-                {met for outcome in analysis.predictions[PREFIX].outcomes for met in _features(outcome)},
-            )
-            for scenario, analysis in itertools.islice(usable, _POOL)
-        ]
+        usable = itertools.islice(filter(None, map(judgeable, filter(can_run, drawn))), _POOL)
+        pool = [(analysis.scenario, _features(analysis)) for analysis in usable]
         if not pool:
             raise FlaplabError("this software can run none of the networks that hunt draws")
         scenario, features = max(
@@ -40,7 +35,11 @@ def choose(seed: int, can_run: Callable[[Scenario], bool]) -> Iterator[Scenario]
         yield scenario
 
 
-def _features(outcome: ModelOutcome) -> Iterator[Feature]:
+def _features(analysis: Analysis) -> set[Feature]:
+    return {met for outcome in analysis.predictions[PREFIX].outcomes for met in _features_of(outcome)}
+
+
+def _features_of(outcome: ModelOutcome) -> Iterator[Feature]:
     """Which kinds of route compete at a router, which feeds which, and how the steps end."""
     scenario = outcome.phase.model.network.scenario
     last_step = outcome.schedule.steps[-1].kind
@@ -56,8 +55,6 @@ def _features(outcome: ModelOutcome) -> Iterator[Feature]:
                 yield "feeds", winner, protocol_of(scenario, target)
         for rival in decision.offers:
             if set(rival.via).isdisjoint(active.via):
-                feeds = (
-                    (rival.source, active.source) in router.rules,
-                    (active.source, rival.source) in router.rules,
-                )
+                pair = rival.source, active.source
+                feeds = pair in router.rules, pair[::-1] in router.rules
                 yield "beats", winner, protocol_of(scenario, rival.source), feeds

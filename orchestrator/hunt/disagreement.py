@@ -1,6 +1,6 @@
 """Holds what real routers did against all that reference routers can do."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from orchestrator.detect.findings import Choice
@@ -55,9 +55,7 @@ def could_show(scenario: Scenario, symptom: str) -> bool:
     if symptom.startswith("no-"):
         return any(symptom == f"no-{kind}" for outcome in prediction.outcomes for kind in outcome.kinds)
     if symptom == ORDER_DEPENDENT:
-        return len(prediction.by_schedule) > 1 and all(
-            finding.kind != symptom for finding in prediction.findings
-        )
+        return len(prediction.by_schedule) > 1 and symptom not in prediction.possible_kinds
     return True
 
 
@@ -105,7 +103,7 @@ def _symptoms(
 ) -> tuple[str, ...]:
     if nearest.oscillates != seen.oscillates:
         return (OSCILLATION if seen.oscillates else f"no-{OSCILLATION}",)
-    found, predicted = {f.kind for f in result.findings}, {f.kind for f in prediction.findings}
+    found, predicted = {f.kind for f in result.findings}, prediction.possible_kinds
     missing = [f"no-{f.kind}" for f in prediction.findings if f.certain and f.kind not in found]
     return *sorted(found - predicted, reverse=True), *missing, NEXT_HOP
 
@@ -130,24 +128,16 @@ def _differences(outcome: ModelOutcome, seen: PrefixVerdict, routers: list[str])
     if seen.oscillates:
         return [f"It should settle. {seen.findings[0].summary}"]
     if outcome.oscillates:
-        return [f"It should never settle, but it does: {_all_choices(seen.choices)}."]
+        routes = "; ".join(f"{name} has {_route(choice)}" for name, choice in seen.choices.items())
+        return [f"It should never settle, but it does: {routes}."]
     return [
-        f"{name} should have {_route(outcome.routes.get(name))}, but has {_choice(seen.choices[name])}."
+        f"{name} should have {_route(outcome.routes.get(name))}, but has {_route(seen.choices[name])}."
         for name in routers
     ]
 
 
-def _all_choices(choices: Mapping[str, Choice]) -> str:
-    return "; ".join(f"{name} has {_choice(choice)}" for name, choice in choices.items())
-
-
-def _route(route: ModelRoute | None) -> str:
-    return _choice(
-        Choice(next_hops=route.via, source=route.source, distance=route.distance) if route else Choice()
-    )
-
-
-def _choice(choice: Choice) -> str:
-    if not choice.source:
+def _route(route: ModelRoute | Choice | None) -> str:
+    if route is None or not route.source:
         return "no route"
-    return f"the route of '{choice.source}' (distance {choice.distance}) via {', '.join(choice.next_hops)}"
+    hops = route.next_hops if isinstance(route, Choice) else route.via
+    return f"the route of '{route.source}' (distance {route.distance}) via {', '.join(hops)}"

@@ -33,10 +33,8 @@ class _Drawing:
         count = self._chance.choice((0, 1, 1, 2, 2, 3))
         instances = {key: self._instance(key) for key in ("one", "two", "three")[:count]}
         bgp = self._bgp() if not count or self._happens(0.6) else {}
-        loose = [router for router in self._names if not self._runs[router]]
-        links = [
-            [router, self._chance.choice([n for n in self._names if n not in loose])] for router in loose
-        ]
+        joined = [router for router in self._names if self._runs[router]]
+        links = [[router, self._chance.choice(joined)] for router in self._names if router not in joined]
         self._links += links
         for router, processes in self._runs.items():
             own = [process for process in processes if self._happens(0.5 if process == BGP else 0.2)]
@@ -74,11 +72,8 @@ class _Drawing:
         pairs = self._pairs(name)
         self._links += pairs
         links = [[*pair, self._chance.randint(1, 1 if protocol == "rip" else 9)] for pair in pairs]
-        return {
-            "protocol": protocol,
-            "distance": None if protocol == "isis" else self._distances.pop(),
-            "links": links,
-        }
+        distance = None if protocol == "isis" else self._distances.pop()
+        return {"protocol": protocol, "distance": distance, "links": links}
 
     def _bgp(self) -> Data:
         systems = self._chance.choice((1, 2, 5))

@@ -18,7 +18,7 @@ from orchestrator.hunt.shrink import shrink
 from orchestrator.plan.network import lay_out
 from orchestrator.results.judgements import judge_trial
 from orchestrator.results.manifest import write_whole
-from orchestrator.results.result import Result
+from orchestrator.results.result import Result, has_verdict
 from orchestrator.scenario.model import Scenario
 from orchestrator.software.installation import Software
 from orchestrator.sweep.cases import plan_jobs
@@ -27,13 +27,7 @@ from orchestrator.sweep.support import why_unsupported
 from orchestrator.theory.writing import to_yaml
 
 SUMMARY, REAL_TIME, UNRESOLVED = "hunt.json", "real-time", "unresolved"
-AGREED, NO_VERDICT, NOT_AGAIN, REPEATED, CAUGHT = (
-    "agreed",
-    "no verdict",
-    "did not recur",
-    "repeated",
-    "caught",
-)
+AGREED, NO_VERDICT, ONCE, REPEATED, CAUGHT = "agreed", "no verdict", "did not recur", "repeated", "caught"
 _MOST_ERRORS_AT_FIRST = 3
 
 
@@ -65,11 +59,11 @@ class Hunt:
     def examine(self, scenario: Scenario, software: Software) -> None:
         try:
             found = self._try(scenario, software)
-            verdict = self._pursue(scenario, software, found) if found else AGREED
+            verdict = self._investigate(scenario, software, found) if found else AGREED
             detail = f" ({found.symptom}: {found.differences[0]})" if found else ""
         except _NoVerdict as doubt:
             verdict, detail = NO_VERDICT, f" ({doubt})"
-        if verdict in (NO_VERDICT, NOT_AGAIN):
+        if verdict in (NO_VERDICT, ONCE):
             (self.folder / UNRESOLVED).mkdir(exist_ok=True)
             remark = " ".join(f"{verdict}{detail}".split())
             path = self.folder / UNRESOLVED / f"{scenario.name}-{slug(software.name)}.yaml"
@@ -85,16 +79,11 @@ class Hunt:
         if not self.bugs:
             return
         self.tell(f"confirming {len(self.bugs)} in real time")
-        jobs = [
-            job
-            for bug in self.bugs
-            for job in plan_jobs(
-                [bug.shrunk], [self.software[bug.software]], self.options.backend, 1, self.tell
-            )
-        ]
-        run = run_jobs(
-            jobs, replace(self.options, speed=1, jobs=None, out=self.folder / REAL_TIME), Listener()
-        )
+        jobs = []
+        for bug in self.bugs:
+            jobs += plan_jobs([bug.shrunk], [self.software[bug.software]], self.options.backend, 1, self.tell)
+        options = replace(self.options, speed=1, jobs=None, out=self.folder / REAL_TIME)
+        run = run_jobs(jobs, options, Listener())
         for index, (bug, result) in enumerate(zip(self.bugs, run.results.results, strict=True)):
             try:
                 again = _compare(bug.shrunk, result, run.folder)
@@ -105,7 +94,7 @@ class Hunt:
             write_bug_report(self.bugs[index])
         self._save()
 
-    def _pursue(self, scenario: Scenario, software: Software, found: Disagreement) -> str:
+    def _investigate(self, scenario: Scenario, software: Software, found: Disagreement) -> str:
         if (software.name, *found.signature) in self._known:
             return REPEATED
         latest = found
@@ -124,7 +113,7 @@ class Hunt:
             return True
 
         if not still_shows(scenario):
-            return NOT_AGAIN
+            return ONCE
         self.tell(f"{scenario.name} on {software.name}: shrinking ({found.symptom})")
         shrunk = shrink(scenario, still_shows)
         repeated = (software.name, *latest.signature) in self._known
@@ -139,9 +128,8 @@ class Hunt:
 
     def _try(self, scenario: Scenario, software: Software) -> Disagreement | None:
         with tempfile.TemporaryDirectory(prefix="lab-", dir=self.folder) as scratch:
-            run = run_sweep(
-                [scenario], replace(self.options, software=(self.software[software],), out=Path(scratch))
-            )
+            options = replace(self.options, software=(self.software[software],), out=Path(scratch))
+            run = run_sweep([scenario], options)
             return _compare(scenario, run.results.results[0], run.folder)
 
     def to_json(self) -> str:
@@ -170,7 +158,7 @@ def _runs(scenario: Scenario, software: Software) -> bool:
 
 def _compare(scenario: Scenario, result: Result, folder: Path) -> Disagreement | None:
     analysis = judgeable(scenario)
-    if analysis is None or result.status not in ("pass", "fail"):
+    if analysis is None or not has_verdict(result):
         raise _NoVerdict(result.reason)
     finals = (judge_trial(folder / trial.folder).final for trial in result.trials)
     prefix = str(scenario.prefixes[PREFIX])

@@ -37,16 +37,11 @@ def shrink(scenario: Scenario, still_shows: Callable[[Scenario], bool]) -> Scena
 def _smaller(scenario: Scenario) -> Iterator[Scenario]:
     """The largest cuts first."""
     data = scenario.to_data()
-    drafts = [
-        *_fixed_orders(data),
-        *(_without(data, name) for name in (*scenario.routers, *scenario.instances)),
-    ]
+    names = *scenario.routers, *scenario.instances
+    drafts = [*_fixed_orders(data), *(_without(data, name) for name in names)]
     drafts += [_deleted(data, ("bgp",))] if "bgp" in data else []
-    details = [
-        path
-        for path in _parts(data, ())
-        if path[-1] in _OPTIONAL - {"distance", "asn"} or path[-3:-2] == ("links",)
-    ]
+    optional = _OPTIONAL - {"distance", "asn"}
+    details = [path for path in _parts(data, ()) if path[-1] in optional or path[-3:-2] == ("links",)]
     drafts += [reduce(_deleted, details, data), *(_deleted(data, path) for path in _parts(data, ()))]
     drafts += _origins_for_statics(data)
     for draft in drafts:

@@ -26,15 +26,9 @@ _MOST_PREFIXES, _MOST_EDGES, _MOST_ACTIVATIONS = 8, 12, 24
 
 def explain_verdict(verdict: Verdict, replays: Mapping[str, Sequence[GraphState]]) -> RenderableType:
     scenario = verdict.analysis.scenario
-    heading = Text.assemble(
-        (
-            "UNKNOWN" if verdict.status == UNKNOWN else verdict.status.upper(),
-            f"bold {STATUS_STYLES[verdict.status]}",
-        ),
-        "  ",
-        plain(full_name(scenario.name, scenario.variant), "bold"),
-        ("  on reference routers", "dim"),
-    )
+    status = "UNKNOWN" if verdict.status == UNKNOWN else verdict.status.upper()
+    name, style = plain(full_name(scenario.name, scenario.variant), "bold"), STATUS_STYLES[verdict.status]
+    heading = Text.assemble((status, f"bold {style}"), "  ", name, ("  on reference routers", "dim"))
     return Group(heading, Padding(Group(*_body(verdict, replays)), (0, 0, 1, 2), expand=False))
 
 
@@ -46,9 +40,8 @@ def _body(verdict: Verdict, replays: Mapping[str, Sequence[GraphState]]) -> Iter
     for prediction in predictions[:_MOST_PREFIXES]:
         name = prediction.prefix
         alike = sum(other is prediction for other in analysis.predictions.values()) - 1
-        yield plain(
-            f"\n{name} ({analysis.scenario.prefixes[name]}){f' and {alike} alike' * bool(alike)}", "bold"
-        )
+        others = f" and {alike} alike" * bool(alike)
+        yield plain(f"\n{name} ({analysis.scenario.prefixes[name]}){others}", "bold")
         parts = [
             *_findings(prediction, analysis.gaps(name), bool(analysis.not_covered)),
             *(plain(f"note: {remark.says}") for remark in verdict.remarks if remark.prefix == name),
@@ -76,9 +69,8 @@ def _indented(parts: Iterable[RenderableType]) -> RenderableType:
 def _findings(prediction: PrefixPrediction, gaps: list[str], has_gaps: bool) -> Iterator[RenderableType]:
     for finding in prediction.findings:
         where = "-".join(finding.routers) if finding.kind == "loop" else f"at {listed(finding.routers)}"
-        how_often = (
-            "as far as the models go" if gaps else "in every run" if finding.certain else "in some runs"
-        )
+        certainty = "in every run" if finding.certain else "in some runs"
+        how_often = "as far as the models go" if gaps else certainty
         yield Text.assemble((finding.kind, "bold red"), plain(f" {where}, {how_often}"))
         witnesses = (plain(f"Witness: {_witness(outcome)}", "dim") for outcome in finding.outcomes)
         yield _indented([plain(f"Why: {cause(finding, gaps)}"), *witnesses])
@@ -96,18 +88,14 @@ def _witness(outcome: ModelOutcome) -> str:
     def brief(sequence: Sequence[tuple[str, ...]]) -> str:
         return in_words(sequence[:_MOST_ACTIVATIONS]) + ",..." * (len(sequence) > _MOST_ACTIVATIONS)
 
-    witness = [
-        f"{step.step}{f' [{brief(step.activations)}]' * bool(step.activations)}" for step in outcome.witness
-    ]
+    steps = [f"{step} [{brief(acts)}]" if acts else step for step, acts in outcome.witness]
     ending = [f"then [{brief(outcome.ending.cycle)}] for ever"] * outcome.oscillates
-    return "; ".join([*witness, *ending]) or "there are no steps"
+    return "; ".join([*steps, *ending]) or "there are no steps"
 
 
 def _graph(graph: RedistributionGraph) -> Iterator[RenderableType]:
     if graph.edges:
-        edges = [
-            f"{e.source} ({graph.distances[e.router][e.source]}) -{e.router}→ {e.target}" for e in graph.edges
-        ]
+        edges = [f"{a} ({graph.distances[at][a]}) -{at}→ {b}" for a, b, at, _ in graph.edges]
         shown = ", ".join(edges[:_MOST_EDGES]) + ", ..." * (len(edges) > _MOST_EDGES)
         yield plain(f"\nRedistribution graph, from {listed(graph.origins) or 'no origin'}: {shown}")
 
@@ -125,8 +113,9 @@ def _properties(found: Sequence[Property], gap: bool = True) -> Iterator[Rendera
 def _replay(frames: Sequence[GraphState]) -> Iterator[RenderableType]:
     if not frames:
         return
-    rows = [
-        (
+    table = Table(*_REPLAY_COLUMNS, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, header_style="dim")
+    for time, frame in enumerate(frames):
+        row = (
             str(time),
             "+".join(frame.activated),
             "; ".join(map(str, frame.active)),
@@ -134,9 +123,5 @@ def _replay(frames: Sequence[GraphState]) -> Iterator[RenderableType]:
             ", ".join(frame.candidates),
             "-".join(edge.router for edge in frame.cycle),
         )
-        for time, frame in enumerate(frames)
-    ]
-    table = Table(*_REPLAY_COLUMNS, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, header_style="dim")
-    for row in rows:
         table.add_row(*map(plain, row))
     yield Padding(table, (1, 0, 0, 0), expand=False)

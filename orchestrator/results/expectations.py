@@ -4,16 +4,15 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from orchestrator.detect.comparison import grouped
 from orchestrator.detect.findings import Finding, Note
-from orchestrator.detect.judge import PrefixVerdict
+from orchestrator.detect.judge import PrefixVerdict, Verdicts
 from orchestrator.results.manifest import Case
 from orchestrator.results.result import Mismatch, Unchecked
 from orchestrator.scenario import matching
 from orchestrator.scenario.expectation import Answer, Expectation, Outcomes, answers_for
 from orchestrator.scenario.selectors import Product
 from orchestrator.software.installation import version_numbers
-
-Verdicts = Mapping[str, PrefixVerdict]  # by prefix, at a check or at the end
 
 
 def answers_of(case: Case, expect: Mapping[str, Expectation]) -> dict[str, Answer]:
@@ -36,7 +35,7 @@ class CheckpointRuns:
 
 
 def unmet(case: Case, expect: Mapping[str, Expectation], runs: CheckpointRuns) -> Iterator[Mismatch]:
-    kinds, races = _kinds(runs.findings), {note.prefix: note for note in runs.races}
+    kinds, races = kinds_by_prefix(runs.findings), {note.prefix: note for note in runs.races}
     for name, answer in answers_of(case, expect).items():
         prefix = str(case.scenario.prefixes[name])
         endings = ((label, ending_of(at[prefix], races.get(prefix))) for label, at in runs.verdicts)
@@ -46,7 +45,7 @@ def unmet(case: Case, expect: Mapping[str, Expectation], runs: CheckpointRuns) -
 def mismatches(
     prefix: str, answer: Outcomes, kinds: set[str], trials: Iterable[tuple[str, matching.EndState]]
 ) -> Iterator[Mismatch]:
-    seen = matching.Seen(kinds, kinds, [matching.TrialEndings(label, [ending]) for label, ending in trials])
+    seen = matching.Seen(kinds, kinds, [(label, [ending]) for label, ending in trials])
     for one in matching.violations(answer, seen):
         yield Mismatch(prefix=prefix, key=one.key, expected=one.expected, seen=one.seen, when=one.when)
 
@@ -56,11 +55,10 @@ def ending_of(verdict: PrefixVerdict, race: Note | None) -> matching.EndState:
     for note in filter(None, (*verdict.notes, race)):
         notes.setdefault(note.kind, set()).update(note.routers)
     return matching.EndState(
-        kinds={finding.kind for finding in verdict.findings},
+        kinds=set(verdict.kinds),
         loops=[finding.routers for finding in verdict.findings if finding.kind == "loop"],
-        oscillates=verdict.oscillates,
-        flapping=verdict.findings[0].routers if verdict.oscillates else (),
-        next_hops={router: choice.next_hops for router, choice in verdict.choices.items()},
+        flapping=verdict.flapping,
+        next_hops=verdict.next_hops,
         routeless={router for router, choice in verdict.choices.items() if not choice.source},
         must_reach=verdict.must_reach,
         notes=notes,
@@ -71,16 +69,14 @@ def ending_of(verdict: PrefixVerdict, race: Note | None) -> matching.EndState:
 def unmet_by_crash(case: Case) -> Iterator[Mismatch]:
     for name, answer in answers_of(case, case.scenario.expect).items():
         if not matching.expects_crash(answer):
-            prefix, expected = str(case.scenario.prefixes[name]), ", ".join(answer.findings or ())
-            yield Mismatch(
-                prefix=prefix, key="findings", expected=expected or "no crash", seen=matching.CRASH
-            )
+            prefix, expected = str(case.scenario.prefixes[name]), ", ".join(answer.findings or ["no crash"])
+            yield Mismatch(prefix=prefix, key="findings", expected=expected, seen=matching.CRASH)
 
 
 def unchecked(
     case: Case, expect: Mapping[str, Expectation], findings: Sequence[Finding], check: str = ""
 ) -> Iterator[Unchecked]:
-    answers, kinds = answers_of(case, expect), _kinds(findings)
+    answers, kinds = answers_of(case, expect), kinds_by_prefix(findings)
     if not (answers or check):  # any finding then fails the run
         return
     for name, prefix in case.scenario.prefixes.items():
@@ -91,8 +87,6 @@ def unchecked(
             yield Unchecked(prefix=str(prefix), findings=tuple(left), when=check)
 
 
-def _kinds(findings: Iterable[Finding]) -> dict[str | None, set[str]]:
-    kinds: dict[str | None, set[str]] = {}
-    for finding in findings:
-        kinds.setdefault(finding.prefix, set()).add(finding.kind)
-    return kinds
+def kinds_by_prefix(findings: Iterable[Finding]) -> dict[str | None, set[str]]:
+    by_prefix = grouped(findings, lambda finding: finding.prefix)
+    return {prefix: {finding.kind for finding in own} for prefix, own in by_prefix.items()}

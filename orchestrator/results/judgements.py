@@ -3,16 +3,15 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from ipaddress import ip_network
 from pathlib import Path
 
 from orchestrator.detect.findings import Note
-from orchestrator.detect.judge import Judgement, PrefixVerdict, judge
+from orchestrator.detect.judge import Judgement, Verdicts, judge
 from orchestrator.history import events as ev
 from orchestrator.history.store import FILE_NAME, History, read_history
-from orchestrator.results.expectations import Verdicts
+from orchestrator.prefix_index import PrefixIndex
 from orchestrator.results.manifest import Case
-from orchestrator.results.rechecks import FOLDER, Rerun
+from orchestrator.results.rechecks import FOLDER, Rechecks, Rerun, gather_as_in_format_1, gather_rechecks
 
 _Stamp = tuple[int, int, int]  # of a history: its inode, size and time of change
 _KEPT: dict[Path, tuple[_Stamp, Judgement]] = {}
@@ -37,15 +36,16 @@ class SavedTrials:
     def inside(self, rerun: Rerun) -> Judgement:
         return self._judge(self._folder / self._case.trials[rerun[0]].folder / rerun[1])
 
-    def rechecks(self) -> dict[Rerun, Judgement]:
-        return {
-            (number, path.name): self._judge(path)
-            for number, trial in enumerate(self._case.trials)
-            for path in sorted(
-                (self._folder / trial.folder).glob(f"{FOLDER}*"), key=lambda p: (len(p.name), p)
-            )
-            if path.name.removeprefix(FOLDER).isdecimal()
-        }
+    def rechecks(self, planned: list[Judgement]) -> Rechecks:
+        if self._case.format == 1:
+            return gather_as_in_format_1(self._case, planned, self.inside)
+        begun = {}
+        for number, trial in enumerate(self._case.trials):
+            names = (path.name for path in (self._folder / trial.folder).glob(f"{FOLDER}*"))
+            for name in sorted(names, key=lambda name: (len(name), name)):
+                if name.removeprefix(FOLDER).isdecimal():
+                    begun[number, name] = self.inside((number, name))
+        return gather_rechecks(self._case, planned, begun)
 
     def keep_for_next_round(self) -> None:
         _KEPT.update(self._read)
@@ -71,19 +71,13 @@ class SavedTrials:
         return judgement
 
 
-def with_notes(verdicts: Verdicts, notes: Iterable[Note]) -> dict[str, PrefixVerdict]:
+def with_notes(verdicts: Verdicts, notes: Iterable[Note]) -> Verdicts:
     """Gives each prefix those notes of a trial that are about it, or about a part that has no name."""
-    noted = dict(verdicts)
+    noted, judged = dict(verdicts), PrefixIndex(verdicts)
     for note in notes:
-        for prefix in _judged_as(note.prefix, verdicts) if note.prefix else ():
+        for prefix in judged.covering(note.prefix)[:1] if note.prefix else ():
             noted[prefix] = replace(noted[prefix], notes=[*noted[prefix].notes, note])
     return noted
-
-
-def _judged_as(prefix: str, verdicts: Verdicts) -> list[str]:
-    network = ip_network(prefix)
-    covers = (str(network.supernet(new_prefix=length)) for length in range(network.prefixlen, -1, -1))
-    return [cover for cover in covers if cover in verdicts][:1]
 
 
 def _notes_so_far(folder: Path, check: int) -> list[Note]:

@@ -1,16 +1,18 @@
 """Sets the models' prediction beside a finished Result. The verdict has been given and is not touched."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from orchestrator.detect.findings import Blackhole, Finding
 from orchestrator.phrases import listed
+from orchestrator.results.expectations import kinds_by_prefix
 from orchestrator.results.result import PredictedFinding, Prediction, Result, has_verdict
 from orchestrator.scenario.model import Scenario
 from orchestrator.theory.analysis import Analysis
 from orchestrator.theory.causes import cause, unknown_cause
-from orchestrator.theory.outcomes import LOOP, ORDER_DEPENDENT, Fault, rotated
-from orchestrator.theory.prediction import Predicted, PrefixPrediction, ties
-from orchestrator.theory.verdict import STORED_DESIGN, allows
+from orchestrator.theory.outcomes import ORDER_DEPENDENT
+from orchestrator.theory.prediction import Predicted, PrefixPrediction
+from orchestrator.theory.traffic import LOOP, Fault, rotated
+from orchestrator.theory.verdict import STORED_DESIGN
 
 # Other labs are running meanwhile, and need the processor more.
 _BUDGET = 15_000
@@ -40,15 +42,17 @@ def _predict(analysis: Analysis, result: Result) -> Prediction:
     unknown = [f"the models do not cover {gap}" for gap in analysis.not_covered]
     if not all(prediction.complete for prediction in analysis.distinct):
         unknown.append("the search ran out of budget; 'flaplab check' searches further")
-    seen: dict[str | None, set[str]] = {prefix: set() for prefix in result.prefix_names}
-    for finding in result.findings:
-        seen.setdefault(finding.prefix, set()).add(finding.kind)
+    seen = {prefix: set[str]() for prefix in result.prefix_names} | kinds_by_prefix(result.findings)
     agrees = all(
-        prefix is not None and allows(analysis.predictions[result.prefix_names[prefix]], kinds)
+        prefix is not None and _allows(analysis.predictions[result.prefix_names[prefix]], kinds)
         for prefix, kinds in seen.items()
     )
     findings = tuple(predicted_findings(analysis))
     return Prediction(findings=findings, agrees=None if unknown else agrees, unknown=tuple(unknown))
+
+
+def _allows(prediction: PrefixPrediction, kinds: set[str]) -> bool:
+    return prediction.certain_kinds <= kinds <= prediction.possible_kinds
 
 
 def _cause(analysis: Analysis, result: Result, seen: Finding) -> str:
@@ -65,19 +69,15 @@ def _cause(analysis: Analysis, result: Result, seen: Finding) -> str:
         return "unknown: the search ran out of budget; 'flaplab check' searches further"
     if found := _alike(analysis.stored_predictions[name], seen, trials):
         return f"{STORED_DESIGN}, {cause(found)}"
-    if tied := dict.fromkeys(router for outcome in prediction.stable for router, _, _ in ties(outcome)):
-        return (
-            f"unknown: routes tie on distance at {listed(tied)}, and real routers differ in which they take"
-        )
+    if tied := listed(prediction.tied_routers):
+        return f"unknown: routes tie on distance at {tied}, and real routers differ in which they take"
     return (
         "unknown: the models do not predict this. Either they leave out something that matters here, "
         "or the software departs from them"
     )
 
 
-def _alike(
-    prediction: PrefixPrediction, seen: Finding, trials: set[tuple[tuple[str, ...], str]]
-) -> Predicted | None:
+def _alike(prediction: PrefixPrediction, seen: Finding, trials: Container[object]) -> Predicted | None:
     """The nearest predicted finding that is the one seen, under an order and a failure that showed it."""
     candidates = [found for found in prediction.findings if found.kind == seen.kind == ORDER_DEPENDENT] + [
         Predicted(fault.kind, fault.routers, False, (outcome,))

@@ -9,7 +9,7 @@ from orchestrator.detect.dependence import find_dependences
 from orchestrator.detect.findings import OrderDependence
 from orchestrator.detect.judge import Judgement
 from orchestrator.detect.order import Attempt, find_order_dependence
-from orchestrator.results.expectations import Verdicts, answers_of
+from orchestrator.results.expectations import answers_of
 from orchestrator.results.manifest import Case
 from orchestrator.scenario.matching import ORDER_DEPENDENT
 from orchestrator.scenario.steps import AnyOrder
@@ -42,17 +42,13 @@ def attempts_by_prefix(
     case: Case, runs: Numbered, checkpoint: Checkpoint = None, prefixes: Iterable[str] | None = None
 ) -> Iterator[tuple[str, list[Attempt]]]:
     permuted = checkpoint is None or checkpoint >= _checks_before_orders(case)
-    verdicts = [(n, case.trials[n], verdicts_at(one, checkpoint), one.before_orders) for n, one in runs]
+    verdicts = [(n, case.trials[n], one.at(checkpoint), one.before_orders) for n, one in runs]
     for prefix in () if len(runs) < 2 else verdicts[0][2] if prefixes is None else prefixes:
         attempts = (
             Attempt(n, trial.order if permuted else (), trial.failure, at[prefix], before.get(prefix, {}))
             for n, trial, at, before in verdicts
         )
         yield prefix, list(attempts)
-
-
-def verdicts_at(judgement: Judgement, checkpoint: Checkpoint) -> Verdicts:
-    return judgement.final if checkpoint is None else judgement.checks[checkpoint]
 
 
 def gather_rechecks(case: Case, judgements: Sequence[Judgement], saved: dict[Rerun, Judgement]) -> Rechecks:
@@ -79,17 +75,12 @@ def gather_as_in_format_1(
 ) -> Rechecks:
     """Such a run holds three samples of two orders that differed, and is judged on those."""
     planned = Counter((trial.order, trial.failure) for trial in case.trials)
+    lacking = [_SAMPLES_IN_FORMAT_1 - planned[trial.order, trial.failure] for trial in case.trials]
     rechecks = Rechecks()
     while all(judgement.is_sound for judgement in (*judgements, *rechecks.judged.values())):
         rechecks.findings = as_they_differ(case, [*enumerate(judgements), *rechecks.counted])
-        wanted = {
-            (number, f"{FOLDER}{n + 1}")
-            for finding in rechecks.findings.get(None, ())
-            for number in finding.trials
-            for n in range(
-                _SAMPLES_IN_FORMAT_1 - planned[case.trials[number].order, case.trials[number].failure]
-            )
-        }
+        differing = (number for finding in rechecks.findings.get(None, ()) for number in finding.trials)
+        wanted = {(n, f"{FOLDER}{k + 1}") for n in differing for k in range(lacking[n])}
         if not (fresh := sorted(wanted - rechecks.judged.keys())):
             break
         rechecks.judged |= {rerun: judge(rerun) for rerun in fresh}

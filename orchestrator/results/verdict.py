@@ -10,28 +10,12 @@ from orchestrator.detect.judge import Judgement
 from orchestrator.detect.order import find_races
 from orchestrator.results import confirm
 from orchestrator.results.claims import agreement, agreement_on_crash
-from orchestrator.results.expectations import (
-    CheckpointRuns,
-    Verdicts,
-    answers_of,
-    unchecked,
-    unmet,
-    unmet_by_crash,
-)
+from orchestrator.results.expectations import CheckpointRuns, answers_of, unchecked, unmet, unmet_by_crash
 from orchestrator.results.folders import discarded
 from orchestrator.results.judgements import SavedTrials, with_notes
 from orchestrator.results.manifest import WATCHED, Case, PlannedTrial, read_manifest
 from orchestrator.results.outcomes import count_outcomes
-from orchestrator.results.rechecks import (
-    Checkpoint,
-    Numbered,
-    Rechecks,
-    as_they_differ,
-    attempts_by_prefix,
-    gather_as_in_format_1,
-    gather_rechecks,
-    verdicts_at,
-)
+from orchestrator.results.rechecks import Checkpoint, Numbered, Rechecks, as_they_differ, attempts_by_prefix
 from orchestrator.results.result import Result, Results, TrialResult
 
 _UNFINISHED = (
@@ -40,11 +24,7 @@ _UNFINISHED = (
 
 
 def analyze(folder: Path) -> Results:
-    return Results(results=tuple(judge_case(folder, case) for case in read_manifest(folder).cases))
-
-
-def judge_case(folder: Path, case: Case) -> Result:
-    return assess(folder, case)[0]
+    return Results(results=tuple(assess(folder, case)[0] for case in read_manifest(folder).cases))
 
 
 def assess(folder: Path, case: Case) -> tuple[Result, list[tuple[int, str]]]:
@@ -53,10 +33,7 @@ def assess(folder: Path, case: Case) -> tuple[Result, list[tuple[int, str]]]:
 
     saved = SavedTrials(folder, case)
     judgements = saved.planned()
-    if case.format == 1:
-        rechecks = gather_as_in_format_1(case, judgements, saved.inside)
-    else:
-        rechecks = gather_rechecks(case, judgements, saved.rechecks())
+    rechecks = saved.rechecks(judgements)
     if rechecks.missing:
         saved.keep_for_next_round()
     result, further = _conclude(folder, case, judgements, rechecks), [*rechecks.judged, *rechecks.missing]
@@ -129,10 +106,8 @@ def _outcome(case: Case, judgements: Sequence[Judgement], rechecks: Rechecks) ->
     for number, check in enumerate(scenario.checks()):
         label, runs = f"check {number + 1}", _runs_at(case, numbered, rechecks, number)
         left_out += unchecked(case, check, runs.findings, label)
-        missed += (
-            one.model_copy(update={"when": ", ".join(filter(None, (label, one.when)))})
-            for one in unmet(case, check, runs)
-        )
+        for one in unmet(case, check, runs):
+            missed.append(one.model_copy(update={"when": ", ".join(filter(None, (label, one.when)))}))
     failed = bool(missed) or (bool(final.findings) and not answers_of(case, scenario.expect))
     return {
         "status": "fail" if failed else "pass",
@@ -159,28 +134,20 @@ def _crashed(case: Case, numbered: Numbered) -> dict[str, Any]:
 def _runs_at(case: Case, numbered: Numbered, rechecks: Rechecks, checkpoint: Checkpoint) -> CheckpointRuns:
     """Further runs follow the planned trials. They are runs like those, and can show what those missed."""
     planned = len(case.trials)
-    verdicts = [
-        (n, _noted_verdicts(one, checkpoint)) for n, one in numbered[: planned if case.format == 1 else None]
-    ]
+    runs = numbered[: planned if case.format == 1 else None]
+    verdicts = [(n, with_notes(j.at(checkpoint), j.notes if checkpoint is None else ())) for n, j in runs]
     by_trial = [(n, [f for verdict in at.values() for f in verdict.findings]) for n, at in verdicts]
     findings = _merged(by_trial[:planned])
     known = {(finding.kind, finding.prefix) for finding in findings}
-    findings += (
-        f.model_copy(
-            update={"summary": f"{f.summary} Only a further run showed this.", "trials": f.trials[:1]}
-        )
-        for f in _merged(by_trial[planned:])
-        if (f.kind, f.prefix) not in known
-    )
+    for found in _merged(by_trial[planned:]):
+        if (found.kind, found.prefix) not in known:
+            summary = f"{found.summary} Only a further run showed this."
+            findings.append(found.model_copy(update={"summary": summary, "trials": found.trials[:1]}))
     return CheckpointRuns(
         [(_label(case, n, position >= planned), at) for position, (n, at) in enumerate(verdicts)],
         [*findings, *rechecks.findings.get(checkpoint, ())],
         [note for subject in attempts_by_prefix(case, numbered, checkpoint) for note in find_races(*subject)],
     )
-
-
-def _noted_verdicts(judgement: Judgement, checkpoint: Checkpoint) -> Verdicts:
-    return with_notes(verdicts_at(judgement, checkpoint), judgement.notes if checkpoint is None else ())
 
 
 def _merged(by_trial: Iterable[tuple[int, Sequence[Finding]]]) -> list[Finding]:
@@ -213,10 +180,8 @@ def _trial_result(folder: Path, trial: PlannedTrial, judgement: Judgement) -> Tr
     final = {} if doubts or judgement.crashes else judgement.final
     return TrialResult(
         speed=judgement.speed,
-        next_hops={
-            p: {router: choice.next_hops for router, choice in v.choices.items()} for p, v in final.items()
-        },
-        findings={p: tuple(sorted({finding.kind for finding in v.findings})) for p, v in final.items()},
+        next_hops={prefix: verdict.next_hops for prefix, verdict in final.items()},
+        findings={prefix: verdict.kinds for prefix, verdict in final.items()},
         order=trial.order,
         failure=trial.failure,
         repeat=trial.repeat,

@@ -22,18 +22,12 @@ class EndState:
 
     kinds: Set[str]
     loops: Sequence[tuple[str, ...]]
-    oscillates: bool
-    flapping: Sequence[str]
+    flapping: Sequence[str]  # the routers that never settled
     next_hops: Mapping[str, tuple[str, ...]]  # origins and routers that are down are left out
     routeless: Set[str]
     must_reach: Sequence[str]
     notes: Mapping[str, Set[str]] | None  # routers by kind; None where notes are not known
     summary: str = ""  # of the findings
-
-
-class TrialEndings(NamedTuple):
-    label: str  # tells it from the others
-    endings: Sequence[EndState]
 
 
 @dataclass(frozen=True)
@@ -42,7 +36,7 @@ class Seen:
 
     certain: Set[str]
     possible: Set[str]
-    trials: Sequence[TrialEndings]
+    trials: Sequence[tuple[str, Sequence[EndState]]]  # each with a label that tells it from the others
 
 
 class Violation(NamedTuple):
@@ -152,7 +146,7 @@ def _no_route(outcome: Outcome, ending: EndState) -> Iterator[Violation]:
         return
     seen = {*ending.must_reach, *outcome.no_route}.intersection(ending.routeless).difference(ending.flapping)
     # Beside a flap, only a black hole that lasts is sure.
-    unsure = ending.oscillates and not (seen and "blackhole" in ending.kinds)
+    unsure = bool(ending.flapping) and not (seen and "blackhole" in ending.kinds)
     if unsure or seen != set(outcome.no_route):
         yield Violation("no_route", _words(outcome.no_route), _FLAP if unsure else _words(seen))
 
@@ -168,7 +162,7 @@ def _notes(outcome: Outcome, ending: EndState) -> Iterator[Violation]:
     if ending.notes is None:
         return
     for kind, expected in outcome.notes.items():
-        seen, unsure = ending.notes.get(kind, set()), ending.oscillates and kind != RACE
+        seen, unsure = ending.notes.get(kind, set()), bool(ending.flapping) and kind != RACE
         if unsure or seen != set(expected):
             yield Violation(f"note {kind}", _words(expected), _FLAP if unsure else _words(seen))
 

@@ -11,41 +11,24 @@ from orchestrator.scenario.expectation import Expectation
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.state import State
 from orchestrator.scenario.steps.check import Check
-from orchestrator.scenario.values import BGP, STATIC
+from orchestrator.scenario.values import BGP
 from orchestrator.theory import selection
 from orchestrator.theory.budget import DEFAULT_BUDGET
 from orchestrator.theory.ibgp import conditions, correctness, dissemination
 from orchestrator.theory.ibgp.topology import IbgpTopology, topologies
-from orchestrator.theory.prediction import PrefixPrediction, not_covered, predict, scenario_gaps
+from orchestrator.theory.prediction import PrefixPrediction, predict, scenario_gaps
 from orchestrator.theory.properties import Property
 from orchestrator.theory.redistribution import activation, guidelines
 from orchestrator.theory.redistribution.graph import RedistributionGraph, build_graph, configured
 from orchestrator.theory.routes import Design
-
-_REDISTRIBUTION = (
-    guidelines.primary_graph,
-    guidelines.vendors_rule,
-    guidelines.g1,
-    guidelines.g2,
-    guidelines.g3,
-    guidelines.g4,
-    guidelines.g5,
-)
-_IBGP = (
-    conditions.no_up_cycle,
-    conditions.signalling_paths,
-    conditions.no_spurious_over,
-    conditions.prefer_client,
-    conditions.fm_optimality,
-    conditions.guideline_a,
-    conditions.guideline_b,
-)
 
 
 class Analysis:
     def __init__(self, scenario: Scenario, budget: int = DEFAULT_BUDGET) -> None:
         self.scenario, self.budget = scenario, budget
         self.network = lay_out(scenario)
+        self._names = {str(prefix): name for name, prefix in scenario.prefixes.items()}
+        self._index = PrefixIndex(self._names)
         self._graphs: dict[str, RedistributionGraph] = {}
 
     @cached_property
@@ -73,7 +56,11 @@ class Analysis:
 
     @cached_property
     def not_covered(self) -> list[str]:
-        return not_covered(self.scenario, self.predictions)
+        """What no model reads. With any of it, "nothing found" proves nothing."""
+        gaps = [*self._scenario_gaps, *(gap for prediction in self.distinct for gap in prediction.gaps)]
+        if not all(prediction.every_order for prediction in self.distinct):
+            gaps.append(f"orders of the steps beyond a sample of {self.scenario.max_orders} (see max_orders)")
+        return list(dict.fromkeys(gaps))
 
     def expecting(self, expect: Mapping[str, Expectation]) -> "Analysis":
         """The same analysis, of a scenario that expects this at the end, and nothing between its steps."""
@@ -103,14 +90,6 @@ class Analysis:
         return scenario_gaps(self.scenario)
 
     @cached_property
-    def _names(self) -> dict[str, str]:
-        return {str(prefix): name for name, prefix in self.scenario.prefixes.items()}
-
-    @cached_property
-    def _index(self) -> PrefixIndex:
-        return PrefixIndex(self._names)
-
-    @cached_property
     def state(self) -> State:
         return configured(self.network)
 
@@ -127,15 +106,15 @@ class Analysis:
         """What can be said of a prefix's instances in polynomial time."""
         graph = self.graph(prefix)
         if graph.live_edges:
-            yield from (test(graph) for test in _REDISTRIBUTION)
-        if len([vertex for vertex in graph.carriers if graph.source_of[vertex] != STATIC]) > 1:
+            yield from (test(graph) for test in guidelines.ALL)
+        if len(graph.instances) > 1:
             yield selection.no_dispute_wheel(self.scenario, graph)
             yield selection.guideline_3_1(graph)
         if len(graph.carriers) + graph.begins_in_bgp > 1:
             yield selection.guideline_3_2(graph)
 
     def ibgp_conditions(self, topology: IbgpTopology) -> Iterator[Property]:
-        return (test(topology) for test in _IBGP)
+        return (test(topology) for test in conditions.ALL)
 
     def of_prefix(self, prefix: str) -> list[Property]:
         graph, prediction = self.graph(prefix), self.predictions[prefix]
@@ -152,16 +131,13 @@ class Analysis:
         return found
 
     def of_topology(self, topology: IbgpTopology) -> list[Property]:
-        return [
-            *self.ibgp_conditions(topology),
-            dissemination.dissemination_correctness(topology, self.budget),
-        ]
+        correct = dissemination.dissemination_correctness(topology, self.budget)
+        return [*self.ibgp_conditions(topology), correct]
 
     def one_more_session(self, a: str, b: str) -> tuple[IbgpTopology, Property]:
-        for name in {a, b}.difference(self.scenario.routers):
-            raise BadInput(
-                f"{self.scenario.name} has no router {name!r}; {nearest(name, self.scenario.routers)}"
-            )
+        routers = self.scenario.routers
+        for name in {a, b}.difference(routers):
+            raise BadInput(f"{self.scenario.name} has no router {name!r}; {nearest(name, routers)}")
         for topology in self.topologies:
             if a != b and {a, b} <= set(topology.routers):
                 if b in topology.sessions[a]:
@@ -171,9 +147,7 @@ class Analysis:
 
     def _redistribution_verdict(self, graph: RedistributionGraph, tests: list[Property]) -> Property:
         verdict = activation.search(graph, self.budget)
-        proof = next(
-            (test.name for test in tests if test.holds and test.name in ("primary-graph", "G-1")), None
-        )
+        proof = next((one.name for one in tests if one.holds and one.name in ("primary-graph", "G-1")), None)
         if verdict.holds is None and proof:
             safe = activation.ALWAYS_SAFE
             return Property(verdict.name, True, f"{safe}: it passes {proof}", {"verdicts": [safe]})

@@ -1,13 +1,14 @@
 """Says why a predicted finding comes about, from the model's own routes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from orchestrator.phrases import listed
+from orchestrator.phrases import listed, several
 from orchestrator.scenario.values import BGP, CONNECTED, STATIC
 from orchestrator.theory.ibgp.correctness import deflections
-from orchestrator.theory.outcomes import BLACKHOLE, LOOP, OSCILLATION, ModelOutcome
+from orchestrator.theory.outcomes import OSCILLATION, ModelOutcome
 from orchestrator.theory.prediction import Predicted
 from orchestrator.theory.routes import UNUSABLE, Design, ModelRoute
+from orchestrator.theory.traffic import BLACKHOLE, LOOP
 
 _MOST_REASONS = 4
 
@@ -38,11 +39,8 @@ def broken_properties(outcome: ModelOutcome) -> Iterator[tuple[str, str, str]]:
             continue
         active, received = decision.active, phase.rib(outcome.ending.shown[0], node).get(BGP)
         if received and (best := phase.bgp.best(received)[0]).distance < active.distance:
-            yield (
-                "P1",
-                name,
-                f"{name} keeps {_route(active)} over {_route(best)}: its own copy wins inside BGP",
-            )
+            keeps = f"{name} keeps {_route(active)} over {_route(best)}"
+            yield "P1", name, f"{keeps}: its own copy wins inside BGP"
         if active.source != BGP and decision.rib_out.paths and (peer := decision.rib_out.paths[0].peer):
             yield "P2", name, f"{name} uses {_route(active)}, but advertises {peer}'s route"
 
@@ -57,10 +55,8 @@ def _route(route: ModelRoute | None) -> str:
     return f"{route.source}{f' from {route.speaker}' if route.speaker else ''} ({route.distance})"
 
 
-def _several(reasons: Iterator[str] | list[str]) -> str:
-    unique = list(dict.fromkeys(reasons))
-    more = len(unique) - _MOST_REASONS
-    return "; ".join(unique[:_MOST_REASONS]) + (f"; and {more} more" if more > 0 else "")
+def _several(reasons: Iterable[str]) -> str:
+    return several(list(dict.fromkeys(reasons)), _MOST_REASONS)
 
 
 def _oscillation(outcome: ModelOutcome, routers: tuple[str, ...]) -> str:
@@ -96,18 +92,15 @@ def _loop(outcome: ModelOutcome, routers: tuple[str, ...]) -> str:
         why = _why_none(outcome, lacking)
         return f"for want of a route, {listed(lacking)} falls back on a covering prefix ({why})"
     if feeders := next(filter(None, (_feeding_ring(outcome, name) for name in routers)), None):
-        return (
-            f"the route is redistributed in a ring, by {listed(feeders)}, and so keeps itself alive: {hops}"
-        )
+        ring = f"the route is redistributed in a ring, by {listed(feeders)}"
+        return f"{ring}, and so keeps itself alive: {hops}"
     if all(route.source == BGP for route in routes):
         turned = (found for found in deflections(outcome) if found.split()[0] in routers)
         return f"routers on the way disagree about the exit: {_several(turned) or hops}"
     if all(route.source == STATIC for route in routes):
         return "the static routes point at each other"
-    if copiers := [r.speaker for r in routes if r.speaker in routers and _feeds(outcome, r.speaker, r)]:
-        return (
-            f"a router on the way from {copiers[0]} prefers the copy that {copiers[0]} redistributes: {hops}"
-        )
+    if at := next((r.speaker for r in routes if r.speaker in routers and _feeds(outcome, r.speaker, r)), ""):
+        return f"a router on the way from {at} prefers the copy that {at} redistributes: {hops}"
     return f"each router hands traffic to one that prefers another source of routes: {hops}"
 
 
@@ -117,9 +110,7 @@ def _feeding_ring(outcome: ModelOutcome, start: str) -> list[str]:
     while (route := outcome.routes.get(trail[-1])) and route.speaker:
         if route.speaker in trail:
             ring = trail[trail.index(route.speaker) :]
-            return [
-                name for at, name in enumerate(ring) if _feeds(outcome, name, outcome.routes[ring[at - 1]])
-            ]
+            return [name for n, name in enumerate(ring) if _feeds(outcome, name, outcome.routes[ring[n - 1]])]
         trail.append(route.speaker)
     return []
 
@@ -134,11 +125,8 @@ def _blackhole(outcome: ModelOutcome) -> str:
     dropped_at = next(fault.dropped_at for fault in outcome.faults if fault.kind == BLACKHOLE)
     if not any(decision.active for decision in outcome.tables[0].values()):
         return "no router has the prefix attached, or any route to it"
-    reasons = [
-        f"{name} discards it by a static route"
-        for name in dropped_at
-        if name in outcome.routes and outcome.routes[name].source == STATIC
-    ]
+    static = {name for name, route in outcome.routes.items() if route.source == STATIC}
+    reasons = [f"{name} discards it by a static route" for name in dropped_at if name in static]
     if lacking := [name for name in dropped_at if not outcome.tables[0][name].active]:
         reasons.append(_why_none(outcome, lacking))
     return _several(reasons)
@@ -165,9 +153,7 @@ def _withheld(outcome: ModelOutcome, router: str, among: set[str]) -> Iterator[s
         decision = outcome.tables[0].get(other.name)
         if not (decision and (active := decision.active)):
             continue
-        shared = [
-            name for name in underlay.instances_at(router) if other.name in underlay.costs(name, router)
-        ]
+        shared = [own for own in underlay.instances_at(router) if other.name in underlay.costs(own, router)]
         if other.name in underlay.sessions[router]:
             if path := next(iter(decision.rib_out.paths), None) or other.bgp_path(active):
                 if isinstance(refusal := phase.bgp.deliver(other.name, router, path), str):

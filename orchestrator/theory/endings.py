@@ -81,15 +81,11 @@ class EndingSearch:
 
     def _next(self, before: Endings, step: Step, phase: Phase) -> Endings:
         # A step may come at any moment of an oscillation; the witness gives the way to its first state.
-        trails = {
-            start: witness for end, witness in before.endings for start in (*end.shown, *sorted(end.others))
-        }
-        starts = list(trails)
+        trails = {start: way for end, way in before.endings for start in (*end.shown, *sorted(end.others))}
+        starts, words = list(trails), step.describe()
 
         def witnessed(endings: list[Ending], complete: bool) -> Endings:
-            told = tuple(
-                (end, (*trails[end.start], WitnessStep(step.describe(), end.lead_in))) for end in endings
-            )
+            told = tuple((end, (*trails[end.start], WitnessStep(words, end.lead_in))) for end in endings)
             return Endings(phase, told, complete)
 
         if not starts:
@@ -101,11 +97,8 @@ class EndingSearch:
                 return witnessed([sample(phase, starts[0], 0, Budget(10 * self._budget))], True)
         if self._failed_searches < _FAILED_SEARCHES and not (only_ties and count > _MOST_TIES):
             try:
-                return replace(
-                    witnessed(explore(phase, starts, Budget(self._budget)), before.complete),
-                    bound=bound,
-                    only_ties=only_ties,
-                )
+                found = explore(phase, starts, Budget(self._budget))
+                return replace(witnessed(found, before.complete), bound=bound, only_ties=only_ties)
             except OverBudget:
                 self._failed_searches += 1
         sampled: dict[Snapshot | None, Ending] = {}
@@ -119,9 +112,8 @@ class EndingSearch:
                 # The samples are all that there is, if the states that remain possible lead to nothing else.
                 remaining = explore(phase, itertools.product(*map(sorted, bound)), budget)
                 complete = all(not end.cycle and end.shown[0] in sampled for end in remaining)
-        return replace(
-            witnessed(list(sampled.values()), complete), bound=bound, only_ties=only_ties and bool(sampled)
-        )
+        only_ties &= bool(sampled)
+        return replace(witnessed(list(sampled.values()), complete), bound=bound, only_ties=only_ties)
 
     def _bound(self, phase: Phase, at_first: narrowing.Bound | None) -> tuple[narrowing.Bound | None, bool]:
         if at_first and narrowing.applies(phase) and not _prefers_short_paths(phase):

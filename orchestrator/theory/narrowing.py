@@ -7,8 +7,7 @@ better route rules out. If one RIBout each is left, every fair sequence ends the
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 
-import networkx as nx
-
+from orchestrator.detect.graphs import cycles, downstream, graph_of
 from orchestrator.scenario.values import BGP, CONNECTED
 from orchestrator.theory.bgp import Key
 from orchestrator.theory.budget import Budget
@@ -66,13 +65,10 @@ def leaves_only_harmless_ties(phase: Phase, possible: Bound, budget: Budget) -> 
         ):
             return False
     choices = {name: _selectable(phase, node, possible, budget) for node, name in enumerate(phase.nodes)}
-    ways: nx.DiGraph[str] = nx.DiGraph()
-    for name, routes in choices.items():
-        ways.add_edges_from((name, hop) for route in routes if route for hop in route.via)
-    delivers = all(
-        route and (route.via or route.source == CONNECTED) for name in ways for route in choices[name]
-    )
-    return delivers and nx.is_directed_acyclic_graph(ways)
+    hops = graph_of((name, hop) for name in choices for route in choices[name] if route for hop in route.via)
+    routes = (route for name in downstream(hops, hops) for route in choices[name])
+    delivers = all(route and (route.via or route.source == CONNECTED) for route in routes)
+    return delivers and not any(cycles(hops))
 
 
 def _selectable(phase: Phase, node: int, possible: Bound, budget: Budget) -> Offers:

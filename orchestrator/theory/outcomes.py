@@ -6,18 +6,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-import networkx as nx
-
+from orchestrator.detect.graphs import downstream
 from orchestrator.plan.schedules import Schedule
 from orchestrator.theory.endings import Endings, WitnessStep
 from orchestrator.theory.phase import Phase
 from orchestrator.theory.routes import Decision
 from orchestrator.theory.search import Ending, Snapshot
-from orchestrator.theory.traffic import BLACKHOLE as BLACKHOLE
-from orchestrator.theory.traffic import LOOP as LOOP
-from orchestrator.theory.traffic import Fault as Fault
-from orchestrator.theory.traffic import Routes, Traffic, standing_faults
-from orchestrator.theory.traffic import rotated as rotated
+from orchestrator.theory.traffic import Fault, Routes, Traffic, standing_faults
 from orchestrator.theory.underlay import Underlay
 
 OSCILLATION, ORDER_DEPENDENT = "oscillation", "order-dependent"
@@ -42,6 +37,10 @@ class ModelOutcome:
     @property
     def oscillates(self) -> bool:
         return bool(self.ending.cycle)
+
+    @property
+    def flapping(self) -> tuple[str, ...]:
+        return self.faults[0].routers if self.oscillates else ()
 
     @property
     def kinds(self) -> frozenset[str]:
@@ -75,9 +74,8 @@ class _Layer:
     def states(self) -> list[Routes]:
         """The routes in every state that some timing passes through, the first that is shown first."""
         others = (_table(self.phase, state) for state in sorted(self.ending.others - {*self.ending.shown}))
-        found = (_routes(table) for table in itertools.chain(self.tables, others))
         distinct: dict[object, Routes] = {}
-        for routes in found:
+        for routes in map(_routes, itertools.chain(self.tables, others)):
             distinct.setdefault(tuple((name, route.via) for name, route in routes.items()), routes)
         return list(distinct.values())
 
@@ -99,16 +97,8 @@ def read(
             key = layers[0].ending, shown.ending, tuple(first.routes.items()), faults, in_need
             if key not in seen:
                 seen.add(key)
-                yield ModelOutcome(
-                    schedule,
-                    shown.phase,
-                    shown.ending,
-                    shown.witness,
-                    shown.tables,
-                    first.routes,
-                    faults,
-                    in_need,
-                )
+                how = shown.phase, shown.ending, shown.witness, shown.tables
+                yield ModelOutcome(schedule, *how, first.routes, faults, in_need)
 
 
 def _endings(chain: Chain) -> Iterator[tuple[_Layer, ...]]:
@@ -152,11 +142,11 @@ def _excuses(failure: Failure | None, chain: Chain, origins: set[str], wanted: l
         return [cut_off]
     earlier = failure.before[0].phase.underlay  # in which a former failure may have cut some off already
     losses = (
-        [state.lost(list(cut_off)) & _joined(earlier, state.origins) for state in _states(one)]
+        [state.lost(cut_off) & _joined(earlier, state.origins) for state in _states(one)]
         for one in _endings(failure.before)
     )
     return [cut_off - set.intersection(*lost) for lost in losses] or [cut_off]
 
 
 def _joined(underlay: Underlay, origins: set[str]) -> set[str]:
-    return {name for part in nx.connected_components(underlay.wires) if part & origins for name in part}
+    return downstream(underlay.wires.adj, origins)

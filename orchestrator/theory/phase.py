@@ -10,7 +10,7 @@ from orchestrator.scenario.steps.static import Static
 from orchestrator.scenario.values import BGP, STATIC
 from orchestrator.theory.bgp import Speakers
 from orchestrator.theory.router import ModelRouter
-from orchestrator.theory.routes import EMPTY_RIB_OUT, Decision, Design, ModelRoute, RibOut
+from orchestrator.theory.routes import Decision, Design, ModelRoute, RibOut
 from orchestrator.theory.search import Snapshot
 from orchestrator.theory.underlay import Underlay
 
@@ -22,10 +22,10 @@ class PrefixModel:
     network: Network
     prefix: str
     design: Design
-    rib_outs: list[RibOut] = field(default_factory=lambda: [EMPTY_RIB_OUT])
+    rib_outs: list[RibOut] = field(default_factory=lambda: [RibOut()])
 
     def __post_init__(self) -> None:
-        self._numbers = {EMPTY_RIB_OUT: 0}
+        self._numbers = {RibOut(): 0}
         scenario = self.network.scenario
         originations = (step for step in scenario.steps_of(Originate) if self.prefix in step.prefix)
         # The instances, and bgp, that can ever hold the prefix.
@@ -43,9 +43,7 @@ class PrefixModel:
 
     def processes(self, underlay: Underlay, router: str) -> list[str]:
         own = underlay.instances_at(router) + ([BGP] if self.network.nodes[router].peerings else [])
-        return [name for name in own if name in self.carriers] + (
-            [STATIC] if router in self.static_at else []
-        )
+        return [name for name in own if name in self.carriers] + [STATIC] * (router in self.static_at)
 
 
 class Phase:
@@ -83,9 +81,8 @@ class Phase:
     def receive(self, node: int, process: str, speaker: int, rib_out: int) -> list[ModelRoute]:
         key = node, process, speaker, rib_out
         if key not in self._heard:
-            self._heard[key] = self.routers[node].receive(
-                process, self.nodes[speaker], self.model.rib_outs[rib_out]
-            )
+            advertised = self.model.rib_outs[rib_out]
+            self._heard[key] = self.routers[node].receive(process, self.nodes[speaker], advertised)
         return self._heard[key]
 
     def rib(self, snapshot: Snapshot, node: int) -> dict[str, list[ModelRoute]]:

@@ -1,10 +1,11 @@
 """What a network of model routers can end in, prefix by prefix, over all orders and failures."""
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 
+from orchestrator.detect.comparison import end_of, grouped, never_alike, where_they_differ
 from orchestrator.plan.network import Network
 from orchestrator.plan.schedules import Schedule, expand
 from orchestrator.prefix_index import PrefixIndex
@@ -12,19 +13,11 @@ from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.steps.base import PrefixStep
 from orchestrator.scenario.steps.command import Command
 from orchestrator.scenario.values import BGP
-from orchestrator.theory.budget import DEFAULT_BUDGET
 from orchestrator.theory.communities import beyond_the_models
 from orchestrator.theory.endings import EndingSearch, Underlays
-from orchestrator.theory.outcomes import (
-    BLACKHOLE,
-    LOOP,
-    ORDER_DEPENDENT,
-    OSCILLATION,
-    Failure,
-    ModelOutcome,
-    read,
-)
+from orchestrator.theory.outcomes import ORDER_DEPENDENT, OSCILLATION, Failure, ModelOutcome, read
 from orchestrator.theory.routes import Design, ModelRoute
+from orchestrator.theory.traffic import BLACKHOLE, LOOP
 
 
 @dataclass(frozen=True)
@@ -57,13 +50,25 @@ class PrefixPrediction:
         found = [*map(self._finding, (OSCILLATION, LOOP, BLACKHOLE)), self._order_dependence()]
         return tuple(sorted(filter(None, found), key=lambda finding: not finding.certain))
 
+    @property
+    def possible_kinds(self) -> set[str]:
+        return {finding.kind for finding in self.findings}
+
+    @property
+    def certain_kinds(self) -> set[str]:
+        return {finding.kind for finding in self.findings if finding.certain}
+
     @cached_property
-    def race(self) -> tuple[ModelOutcome, ModelOutcome] | None:
-        """Two stable states with different next hops that the same order of steps can end in."""
+    def race(self) -> tuple[str, ...]:
+        """Where two stable states differ that the same order of steps can end in."""
         for outcomes in self.by_schedule:
-            if len(ends := list(_by_end(outcomes, stable_only=True).values())) > 1:
-                return ends[0], ends[1]
-        return None
+            if len(stable := [one for one in _distinct(outcomes) if not one.oscillates]) > 1:
+                return differing(*stable[:2])
+        return ()
+
+    @property
+    def tied_routers(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(router for outcome in self.stable for router, _, _ in _ties(outcome)))
 
     @cached_property
     def gaps(self) -> list[str]:
@@ -73,7 +78,7 @@ class PrefixPrediction:
             gaps += (f"{name}'s comparison of MEDs by age (see deterministic_med)" for name in _aged(outcome))
             gaps += (
                 f"{name}'s choice between {active.source} and {rival.source}, which have one distance"
-                for name, active, rival in ties(outcome)
+                for name, active, rival in _ties(outcome)
                 if rival.metric < active.metric  # FRR would take it, though it came later
             )
         return gaps
@@ -88,40 +93,40 @@ class PrefixPrediction:
         return Predicted(kind, routers, self.complete and bool(sure), (witness,))
 
     def _order_dependence(self) -> Predicted | None:
+        """Certain where two orders never end alike, and possible where they need not."""
         possible = None
-        ends = [_by_end(outcomes) for outcomes in self.by_schedule if outcomes]
-        for _, group in itertools.groupby(ends, lambda found: next(iter(found.values())).schedule.failure):
+        by_order = map(_distinct, filter(None, self.by_schedule))
+        for _, group in itertools.groupby(by_order, lambda outcomes: outcomes[0].schedule.failure):
             orders = list(group)
-            # Orders that end alike need comparing only once, unless there is a race among their ends.
-            distinct = list({frozenset(found): found for found in orders}.values())
-            for first, second in itertools.combinations(distinct if len(distinct) > 1 else orders[:2], 2):
-                pair = next(((first[a], second[b]) for a in first for b in second if a != b), None)
-                if pair and self.complete and first.keys().isdisjoint(second):
-                    return Predicted(ORDER_DEPENDENT, differing(*pair), True, pair)
-                if pair and not possible:
-                    possible = Predicted(ORDER_DEPENDENT, differing(*pair), False, pair)
+            for one, other in never_alike(orders, _ends) if self.complete else ():
+                return _dependence(one[-1][0], other[-1][0], certain=True)
+            distinct = [alike[-1] for alike in grouped(orders, _ends).values()]
+            # Orders that have the same ends may still differ, if there is a race among those.
+            for first, second in itertools.combinations((distinct if len(distinct) > 1 else orders)[:2], 2):
+                pairs = ((a, b) for a in first for b in second if end_of(a) != end_of(b))
+                possible = possible or next((_dependence(*pair, certain=False) for pair in pairs), None)
         return possible
 
 
 def differing(first: ModelOutcome, second: ModelOutcome) -> tuple[str, ...]:
-    for outcome in (first, second):
-        if outcome.oscillates:
-            return outcome.faults[0].routers
-    other = second.next_hops
-    return tuple(name for name, hops in first.next_hops.items() if other.get(name) != hops)
+    """Of two stable states, leaves out the routers that are down in the first."""
+    return tuple(r for r in where_they_differ(first, second) if r in first.next_hops or second.flapping)
 
 
-def _by_end(outcomes: tuple[ModelOutcome, ...], stable_only: bool = False) -> dict[object, ModelOutcome]:
-    return {
-        None if outcome.oscillates else tuple(outcome.next_hops.items()): outcome
-        for outcome in sorted(outcomes, key=lambda outcome: outcome.oscillates)
-        if not (stable_only and outcome.oscillates)
-    }
+def _dependence(first: ModelOutcome, second: ModelOutcome, certain: bool) -> Predicted:
+    return Predicted(ORDER_DEPENDENT, differing(first, second), certain, (first, second))
 
 
-def predict(
-    network: Network, design: Design = Design.REFERENCE, budget: int = DEFAULT_BUDGET
-) -> Mapping[str, PrefixPrediction]:
+def _distinct(outcomes: Sequence[ModelOutcome]) -> list[ModelOutcome]:
+    """One for each end, the stable ones first."""
+    return [alike[-1] for alike in grouped(sorted(outcomes, key=lambda one: one.oscillates), end_of).values()]
+
+
+def _ends(outcomes: Sequence[ModelOutcome]) -> frozenset[object]:
+    return frozenset(map(end_of, outcomes))
+
+
+def predict(network: Network, design: Design, budget: int) -> Mapping[str, PrefixPrediction]:
     """By prefix name. Prefixes that the scenario treats alike share one prediction."""
     scenario, schedules, underlays = network.scenario, expand(network), Underlays(network)
     stand_in = stand_ins(scenario)
@@ -129,7 +134,7 @@ def predict(
         name: EndingSearch(underlays, name, design, budget) for name in dict.fromkeys(stand_in.values())
     }
     names = {str(prefix): name for name, prefix in scenario.prefixes.items()}
-    index = PrefixIndex(names)
+    index, every_order = PrefixIndex(names), schedules.orders_tried == schedules.orders_possible
 
     def prediction(name: str, links: tuple[str, ...], has_addresses: bool) -> PrefixPrediction:
         # Ties can also make orders differ, and can matter to traffic that falls back on another prefix.
@@ -141,9 +146,7 @@ def predict(
             by_schedule.append(tuple(read(schedule, chain, failure, has_addresses)))
             used = (*chain, *(failure.before if failure else ()))
             complete &= all(one.complete or (one.only_ties and ties_are_moot) for one in used)
-        return PrefixPrediction(
-            name, tuple(by_schedule), complete, schedules.orders_tried == schedules.orders_possible
-        )
+        return PrefixPrediction(name, tuple(by_schedule), complete, every_order)
 
     shared: dict[tuple[tuple[str, ...], bool], PrefixPrediction] = {}
     predictions = {}
@@ -185,15 +188,6 @@ def raw_lines(scenario: Scenario) -> list[str]:
     return [*places, *beyond_the_models(scenario)]
 
 
-def not_covered(scenario: Scenario, predictions: Mapping[str, PrefixPrediction]) -> list[str]:
-    """What no model reads. With any of it, "nothing found" proves nothing."""
-    distinct = {id(prediction): prediction for prediction in predictions.values()}.values()
-    gaps = [*scenario_gaps(scenario), *(gap for prediction in distinct for gap in prediction.gaps)]
-    if not all(prediction.every_order for prediction in distinct):
-        gaps.append(f"orders of the steps beyond a sample of {scenario.max_orders} (see max_orders)")
-    return list(dict.fromkeys(gaps))
-
-
 def scenario_gaps(scenario: Scenario) -> list[str]:
     """What can make real routers end otherwise than any outcome, whatever the prefix."""
     gaps = raw_lines(scenario)
@@ -202,7 +196,7 @@ def scenario_gaps(scenario: Scenario) -> list[str]:
     return gaps
 
 
-def ties(outcome: ModelOutcome) -> Iterator[tuple[str, ModelRoute, ModelRoute]]:
+def _ties(outcome: ModelOutcome) -> Iterator[tuple[str, ModelRoute, ModelRoute]]:
     """Each router with its active route and another source's that is no worse. Vendors differ here."""
     for name, (active, offers, _) in outcome.tables[0].items():
         for rival in offers:

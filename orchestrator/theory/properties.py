@@ -1,7 +1,11 @@
 """One claim of a model about a network, with its witness."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import TypeVar
+
+T = TypeVar("T")
+Breaches = Iterator[str]
 
 
 @dataclass(frozen=True)
@@ -18,3 +22,8 @@ def unless(name: str, breaches: Iterable[str], otherwise: str, complete: bool = 
     if breach is None and not complete:
         return Property(name, None, "the search ran out of budget")
     return Property(name, breach is None, breach or otherwise)
+
+
+def holds_unless(name: str, otherwise: str) -> Callable[[Callable[[T], Breaches]], Callable[[T], Property]]:
+    """Makes a test of a property from a function that yields its breaches."""
+    return lambda breaches: lambda subject: unless(name, breaches(subject), otherwise)

@@ -12,22 +12,12 @@ from orchestrator.scenario.state import Announcement
 from orchestrator.scenario.values import BGP, CONNECTED, STATIC
 from orchestrator.theory.bgp import Speakers
 from orchestrator.theory.communities import named
-from orchestrator.theory.routes import (
-    EMPTY_RIB_OUT,
-    INTERNAL,
-    LOCAL_WEIGHT,
-    ORIGIN_INCOMPLETE,
-    UNUSABLE,
-    Advert,
-    BgpPath,
-    Decision,
-    Design,
-    ModelRoute,
-    RibOut,
-)
+from orchestrator.theory.routes import UNUSABLE, Advert, BgpPath, Decision, Design, ModelRoute, RibOut
 from orchestrator.theory.rules import passing, rules_at, tag_after
 from orchestrator.theory.underlay import RIP_INFINITY, Underlay
 
+_INTERNAL = 0  # the kind of an internal route; OSPF's external ones are of kind 1 and 2
+_ORIGIN_INCOMPLETE, _LOCAL_WEIGHT = 2, 32768
 _DEFAULT_METRIC = {"ospf": 20, "rip": 1, "isis": 0}
 _STUB_COST = {"ospf": 10, "rip": 1, "isis": 10}
 
@@ -93,7 +83,7 @@ class ModelRouter:
 
     def advertise(self, active: ModelRoute | None) -> RibOut:
         if active is None:
-            return EMPTY_RIB_OUT
+            return RibOut()
         adverts, path = self._exports(active)
         paths = [found for found in (path or active.path,) if found]
         return self._trim(active, {**self._relays([active]), **adverts}, paths)
@@ -113,9 +103,7 @@ class ModelRouter:
             chosen = [route for route in best if not route.path]
             chosen += self._bgp.best([self._stored(own), *received])[:1]
         else:
-            chosen = [route for route in best if not route.path] + self._best(BGP, received, EMPTY_RIB_OUT)[
-                :1
-            ]
+            chosen = [route for route in best if not route.path] + self._best(BGP, received, RibOut())[:1]
         paths = [route.path for route in chosen if route.path] or ([own] if own else [])
         if self._bgp.options.add_path and paths:
             others = (route.path for route in received if route.path)
@@ -158,7 +146,7 @@ class ModelRouter:
                     adverts[target] = self._advert(target, how)._replace(next_hop=next_hop)
         for target, how in self.announcements.items():
             if target == BGP:
-                path = BgpPath(weight=LOCAL_WEIGHT, med=how.metric or 0)
+                path = BgpPath(weight=_LOCAL_WEIGHT, med=how.metric or 0)
             else:
                 adverts[target] = self._advert(target, how)
         return adverts, path
@@ -166,17 +154,15 @@ class ModelRouter:
     def _advert(self, instance: str, how: Announcement) -> Advert:
         protocol = self._instances[instance].protocol
         if how.internal:
-            return Advert(instance, _STUB_COST[protocol], INTERNAL if protocol == "ospf" else 1, 0)
+            return Advert(instance, _STUB_COST[protocol], _INTERNAL if protocol == "ospf" else 1, 0)
         metric = _DEFAULT_METRIC[protocol] if how.metric is None else how.metric
         return Advert(instance, metric, (how.metric_type or 2) if protocol == "ospf" else 1, how.tag or 0)
 
     def _trim(self, active: ModelRoute | None, adverts: dict[str, Advert], paths: list[BgpPath]) -> RibOut:
         """A path that goes to nobody is left out, so that routers at the edge add no states."""
-        peers = self._underlay.sessions[self.name]
         if len(paths) == 1 and not self._bgp.options.prefer_oldest:
-            paths = [
-                p for p in paths if any(isinstance(self._bgp.send(self.name, to, p), BgpPath) for to in peers)
-            ]
+            sent = (self._bgp.send(self.name, peer, paths[0]) for peer in self._underlay.sessions[self.name])
+            paths = paths if any(isinstance(path, BgpPath) for path in sent) else []
         source = active.source if active and self._remembers else None
         return RibOut(source, tuple(adverts[name] for name in sorted(adverts)), tuple(paths))
 
@@ -199,9 +185,9 @@ class ModelRouter:
 def _redistributed_path(entry: Redistribution, route: ModelRoute) -> BgpPath:
     changes = entry.set
     return BgpPath(
-        origin=ORIGIN_INCOMPLETE,
+        origin=_ORIGIN_INCOMPLETE,
         local_pref=100 if changes.local_pref is None else changes.local_pref,
-        weight=LOCAL_WEIGHT if changes.weight is None else changes.weight,
+        weight=_LOCAL_WEIGHT if changes.weight is None else changes.weight,
         med=route.metric if entry.metric is None else entry.metric,
         communities=frozenset(map(named, changes.community)),
         gateway=(route.via[0], route.link_in) if route.via else None,

@@ -4,9 +4,6 @@ from enum import Enum
 from typing import NamedTuple
 
 UNUSABLE = 255  # a route at this distance is never installed
-INTERNAL = 0  # the kind of an internal route; OSPF's external ones are of kind 1 and 2
-ORIGIN_IGP, ORIGIN_INCOMPLETE = 0, 2
-LOCAL_WEIGHT = 32768
 
 
 class Design(Enum):
@@ -17,21 +14,19 @@ class Design(Enum):
 
 
 class Advert(NamedTuple):
-    """What a router says in an instance."""
+    """What a router advertises in an instance."""
 
     instance: str
     metric: int
     kind: int
     tag: int
-    next_hop: str | None = (
-        None  # if on a link of the instance: OSPF's forwarding address, RIP's split horizon
-    )
+    next_hop: str | None = None  # if on the instance's link: OSPF's forwarding address, RIP's split horizon
 
 
 class BgpPath(NamedTuple):
     """A BGP route. With no `peer` it is the router's own."""
 
-    origin: int = ORIGIN_IGP
+    origin: int = 0  # IGP
     as_path: tuple[int, ...] = ()
     local_pref: int = 100
     weight: int = 0
@@ -43,9 +38,7 @@ class BgpPath(NamedTuple):
     recursive: bool = False  # the next hop is a loopback, to be found through an instance
     originator: str | None = None
     clusters: tuple[int, ...] = ()
-    gateway: tuple[str, str | None] | None = (
-        None  # of a redistributed route: the neighbour, and the link's instance
-    )
+    gateway: tuple[str, str | None] | None = None  # if redistributed: the neighbour, and its link's instance
 
 
 class ModelRoute(NamedTuple):
@@ -75,6 +68,3 @@ class Decision(NamedTuple):
     active: ModelRoute | None
     offers: tuple[ModelRoute, ...]  # the best route of each process
     rib_out: RibOut
-
-
-EMPTY_RIB_OUT = RibOut()

@@ -13,6 +13,7 @@ from typing import Protocol
 
 import networkx as nx
 
+from orchestrator.detect.graphs import path_back
 from orchestrator.theory.budget import Budget
 
 Snapshot = tuple[int, ...]  # a number per node, which only the system can read
@@ -62,9 +63,7 @@ def explore(system: System, starts: Iterable[Snapshot], budget: Budget) -> list[
                 queue.append(successor)
 
     def ending(shown: list[Snapshot], members: frozenset[Snapshot] = frozenset()) -> Ending:
-        path = [shown[0]]
-        while (parent := parents[path[-1]]) is not None:
-            path.append(parent)
+        path = path_back(parents, shown[0])
         escapable = any(after not in members for state in members for after in successors[state])
         cycle = activations(system, [*shown, shown[0]]) if members else ()
         return Ending(path[-1], activations(system, path[::-1]), tuple(shown), cycle, members, escapable)

@@ -7,22 +7,21 @@ import networkx as nx
 
 from orchestrator.phrases import listed
 from orchestrator.scenario.model import Scenario
-from orchestrator.scenario.values import BGP, CONNECTED, STATIC
-from orchestrator.theory.outcomes import ModelOutcome, rotated
+from orchestrator.scenario.values import BGP, CONNECTED
+from orchestrator.theory.outcomes import ModelOutcome
 from orchestrator.theory.prediction import PrefixPrediction
-from orchestrator.theory.properties import Property, unless
+from orchestrator.theory.properties import Breaches, Property, holds_unless, unless
 from orchestrator.theory.redistribution.graph import RedistributionGraph
 from orchestrator.theory.redistribution.guidelines import uneven_distances
 from orchestrator.theory.routes import ModelRoute
+from orchestrator.theory.traffic import attached, rotated
+
+Arc = tuple[str, str]
 
 
 def no_dispute_wheel(scenario: Scenario, graph: RedistributionGraph) -> Property:
     """Only vector instances count: a link-state process passes a route on whether or not it is active."""
-    vector = {
-        vertex
-        for vertex, source in graph.source_of.items()
-        if vertex in graph.carriers and source != STATIC and scenario.instances[source].protocol == "rip"
-    }
+    vector = {v for v in graph.instances if scenario.instances[graph.source_of[v]].protocol == "rip"}
     if not (wheel := find_wheel(graph, vector)):
         return Property("no-dispute-wheel", True, "no ring of routers prefers each other's vector instances")
     spokes = (
@@ -50,23 +49,18 @@ def find_wheel(graph: RedistributionGraph, vertices: set[str]) -> list[tuple[str
     return []
 
 
-def guideline_3_1(graph: RedistributionGraph) -> Property:
-    def breaches() -> Iterator[str]:
-        yield from uneven_distances(graph)
-        owner: dict[int, str] = {}
-        for vertex, source in graph.source_of.items():
-            if vertex in graph.carriers and source != STATIC:
-                for distance in graph.members[vertex].values():
-                    if owner.setdefault(distance, source) != source:
-                        yield f"{owner[distance]} and {source} both have distance {distance}"
-
-    return unless("guideline-3.1", breaches(), "each instance has one distance, and no other has it")
+@holds_unless("guideline-3.1", "each instance has one distance, and no other has it")
+def guideline_3_1(graph: RedistributionGraph) -> Breaches:
+    yield from uneven_distances(graph)
+    owner: dict[int, str] = {}
+    for vertex in graph.instances:
+        for distance in graph.members[vertex].values():
+            if owner.setdefault(distance, source := graph.source_of[vertex]) != source:
+                yield f"{owner[distance]} and {source} both have distance {distance}"
 
 
 def guideline_3_2(graph: RedistributionGraph) -> Property:
-    homes = list(
-        dict.fromkeys([*(graph.source_of[vertex] for vertex in graph.origins), *[BGP] * graph.begins_in_bgp])
-    )
+    homes = dict.fromkeys([*(graph.source_of[v] for v in graph.origins), *[BGP] * graph.begins_in_bgp])
     breaches = [f"{graph.prefix} begins in {listed(homes)}"] if len(homes) > 1 else []
     return unless("guideline-3.2", breaches, f"{graph.prefix} begins in one instance")
 
@@ -82,18 +76,15 @@ def inter_router_deflections(outcome: ModelOutcome) -> Iterator[str]:
 def intra_router_deflections(outcome: ModelOutcome) -> Iterator[str]:
     """Definition 3.2."""
     for name, route in outcome.routes.items():
-        if (
-            route.path
-            and route.path.recursive
-            and (way := outcome.phase.underlay.loopback_route(name, route.path.next_hop))
-        ):
-            yield f"{name} selects bgp, and finds its next hop {route.path.next_hop} by {way.instance}"
+        target = route.path.next_hop if route.path and route.path.recursive else None
+        if target is not None and (way := outcome.phase.underlay.loopback_route(name, target)):
+            yield f"{name} selects bgp, and finds its next hop {target} by {way.instance}"
 
 
 def detours(outcome: ModelOutcome) -> list[str]:
     """The routers whose traffic takes a costlier way than it need; none if any loops or is lost."""
     wires, routes = outcome.phase.underlay.wires, outcome.routes
-    origins = {name for name, route in routes.items() if route.source == CONNECTED}
+    origins = attached(routes)
     if outcome.faults or not origins:
         return []
     back: nx.DiGraph[str] = nx.DiGraph()
@@ -106,20 +97,17 @@ def detours(outcome: ModelOutcome) -> list[str]:
 def union_cycles(outcome: ModelOutcome) -> Iterator[str]:
     """Theorem 3.7: every process's forwarding graph at once, with BGP's hops mapped onto the links."""
     union: nx.DiGraph[str] = nx.DiGraph()
-    mapped: set[tuple[str, str]] = set()
+    mapped: set[Arc] = set()
     for name, decision in outcome.tables[0].items():
         if not (decision.active and decision.active.source == CONNECTED):
             for route in (*decision.offers, *filter(None, [outcome.routes.get(name)])):
                 union.add_edges_from(_links(outcome, name, route, mapped))
     if not nx.is_directed_acyclic_graph(union):
-        yield "the union of all forwarding graphs has the cycle " + "-".join(
-            rotated([arc[0] for arc in nx.find_cycle(union)])
-        )
+        cycle = rotated([arc[0] for arc in nx.find_cycle(union)])
+        yield f"the union of all forwarding graphs has the cycle {'-'.join(cycle)}"
 
 
-def _links(
-    outcome: ModelOutcome, router: str, route: ModelRoute, mapped: set[tuple[str, str]]
-) -> list[tuple[str, str]]:
+def _links(outcome: ModelOutcome, router: str, route: ModelRoute, mapped: set[Arc]) -> list[Arc]:
     links = [(router, hop) for hop in route.via]
     if route.path and route.path.recursive:
         underlay, target = outcome.phase.underlay, route.path.next_hop
@@ -136,9 +124,8 @@ def _links(
 
 def in_stable_states(prediction: PrefixPrediction) -> Iterator[Property]:
     """Left out where only one process ever offers a route, since all three then hold trivially."""
-    offers = [
-        route for one in prediction.stable for decision in one.tables[0].values() for route in decision.offers
-    ]
+    decisions = (decision for outcome in prediction.stable for decision in outcome.tables[0].values())
+    offers = [route for decision in decisions for route in decision.offers]
     if len({route.source for route in offers} - {CONNECTED}) < 2 and not any(route.path for route in offers):
         return
     for name, test, otherwise in (

@@ -1,11 +1,12 @@
 """Where the routes of one prefix make traffic loop, and who loses it."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import networkx as nx
 
+from orchestrator.detect.graphs import cycles, downstream, upstream
 from orchestrator.scenario.values import CONNECTED
 from orchestrator.theory.routes import ModelRoute
 
@@ -31,41 +32,43 @@ class Traffic(NamedTuple):
     def by(cls, layers: Sequence[Routes]) -> "Traffic":
         """From the routes to the prefix itself, and then to each shorter one that contains it."""
         routes = {name: route for layer in reversed(layers) for name, route in layer.items()}
-        return cls(routes, _attached(layers[0]) or _attached(routes))
+        return cls(routes, attached(layers[0]) or attached(routes))
 
-    def graph(self, senders: Iterable[str]) -> "nx.DiGraph[str]":
-        graph: nx.DiGraph[str] = nx.DiGraph()
-        graph.add_edges_from((name, hop) for name, route in self.routes.items() for hop in route.via)
-        graph.add_nodes_from(senders)
-        return graph
+    @property
+    def graph(self) -> dict[str, tuple[str, ...]]:
+        return {name: route.via for name, route in self.routes.items()}
 
-    def dead_ends(self, graph: "nx.DiGraph[str]") -> list[str]:
-        return [name for name in graph if not graph.out_degree(name) and name not in self.origins]
+    def dead_ends(self, senders: Iterable[str]) -> set[str]:
+        """Where traffic from these routers is dropped."""
+        graph = self.graph
+        return {name for name in downstream(graph, senders) if not graph.get(name)} - self.origins
 
-    def lost(self, senders: Sequence[str]) -> set[str]:
+    def dropped(self, senders: Collection[str]) -> set[str]:
+        return upstream(self.graph, self.dead_ends(senders)).keys() & senders
+
+    def lost(self, senders: Collection[str]) -> set[str]:
         """Those of whose traffic some is dropped, or goes round a loop."""
-        graph = self.graph(senders)
-        looping = (name for part in nx.strongly_connected_components(graph) if len(part) > 1 for name in part)
-        return _upstream(graph, [*self.dead_ends(graph), *looping]).intersection(senders)
+        looping = (name for _, entangled in cycles(self.graph) for name in entangled)
+        return upstream(self.graph, [*self.dead_ends(senders), *looping]).keys() & senders
 
 
 def standing_faults(states: Iterable[Traffic], in_need: Sequence[str]) -> Iterator[Fault]:
     """The loops and the black hole that every one of these states has."""
     first = next(states := iter(states))
-    shown = first.graph(in_need)
-    rings, victims = shown.copy(), _upstream(shown, first.dead_ends(shown)).intersection(in_need)
+    rings: nx.DiGraph[str] = nx.DiGraph()
+    rings.add_edges_from((name, hop) for name, hops in first.graph.items() for hop in hops)
+    victims = first.dropped(in_need)
     for state in states:
         if not victims and nx.is_directed_acyclic_graph(rings):
             return
-        graph = state.graph(in_need)
-        rings.remove_edges_from([edge for edge in rings.edges if not graph.has_edge(*edge)])
-        victims &= _upstream(graph, state.dead_ends(graph))
+        graph = state.graph
+        rings.remove_edges_from([(name, hop) for name, hop in rings.edges if hop not in graph.get(name, ())])
+        victims = state.dropped(victims)
     if not nx.is_directed_acyclic_graph(rings):
-        cycles = itertools.islice(nx.simple_cycles(rings), _MOST_LOOPS)
-        yield from sorted(Fault(LOOP, rotated(cycle)) for cycle in cycles)
+        loops = itertools.islice(nx.simple_cycles(rings), _MOST_LOOPS)
+        yield from sorted(Fault(LOOP, rotated(loop)) for loop in loops)
     if victims:
-        met = {name for layer in nx.bfs_layers(shown, list(victims)) for name in layer}
-        dropped_at = tuple(sorted(met.intersection(first.dead_ends(shown))))
+        dropped_at = tuple(sorted(first.dead_ends(victims)))
         yield Fault(BLACKHOLE, tuple(name for name in in_need if name in victims), dropped_at)
 
 
@@ -75,9 +78,5 @@ def rotated(cycle: Sequence[str]) -> tuple[str, ...]:
     return (*cycle[first:], *cycle[:first])
 
 
-def _attached(routes: Routes) -> set[str]:
+def attached(routes: Routes) -> set[str]:
     return {name for name, route in routes.items() if route.source == CONNECTED}
-
-
-def _upstream(graph: "nx.DiGraph[str]", ends: list[str]) -> set[str]:
-    return {name for layer in nx.bfs_layers(graph.reverse(copy=False), ends) for name in layer}

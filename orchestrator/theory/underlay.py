@@ -96,11 +96,10 @@ class Underlay:
 
     def _joins(self, a: str, b: str) -> bool:
         """Whether each has a route to the other's loopback. Only in RIP does the length of the way matter."""
+        routers = self.state.routers
         for instance in self.instances_at(a):
             parts, protocol = self._parts[instance], self.network.scenario.instances[instance].protocol
-            usable = all(
-                self.state.routers[end].distances.get(instance, UNUSABLE) < UNUSABLE for end in (a, b)
-            )
+            usable = all(routers[end].distances.get(instance, UNUSABLE) < UNUSABLE for end in (a, b))
             if protocol != "rip" and usable and parts.get(a, -1) == parts.get(b):
                 return True
         return bool(self.loopback_route(a, b) and self.loopback_route(b, a))

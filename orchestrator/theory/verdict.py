@@ -9,14 +9,14 @@ from orchestrator.scenario import matching
 from orchestrator.scenario.expectation import Answer, answers_for
 from orchestrator.scenario.idle import expectations_in
 from orchestrator.scenario.model import Scenario
-from orchestrator.scenario.values import CONNECTED
 from orchestrator.theory.analysis import Analysis
 from orchestrator.theory.budget import DEFAULT_BUDGET
 from orchestrator.theory.causes import broken_properties, cause
-from orchestrator.theory.outcomes import LOOP, ModelOutcome
-from orchestrator.theory.prediction import PrefixPrediction, differing, raw_lines, ties
+from orchestrator.theory.outcomes import ModelOutcome
+from orchestrator.theory.prediction import PrefixPrediction, raw_lines
 from orchestrator.theory.properties import Property
 from orchestrator.theory.selection import detours
+from orchestrator.theory.traffic import LOOP, attached
 
 PASS, FAIL, UNKNOWN = "pass", "fail", "inconclusive"
 STORED_DESIGN = "on routers whose protocols each choose for themselves (the stored design)"
@@ -47,44 +47,37 @@ def check(scenario: Scenario, budget: int = DEFAULT_BUDGET) -> Verdict:
     unchecked = tuple(_unchecked(analysis))
     if state == PASS and unchecked:
         reasons = ("the models allow what is expected, but not all was checked", *(r.says for r in unchecked))
-    return Verdict(
-        analysis,
-        state,
-        reasons,
-        (
-            *(remark for prediction in analysis.distinct for remark in _remarks(analysis, prediction)),
-            *unchecked,
-        ),
-        {prediction.prefix: analysis.of_prefix(prediction.prefix) for prediction in analysis.distinct},
-        {topology.asn: analysis.of_topology(topology) for topology in analysis.topologies},
-    )
+    remarks = (remark for prediction in analysis.distinct for remark in _remarks(analysis, prediction))
+    by_prefix = {prediction.prefix: analysis.of_prefix(prediction.prefix) for prediction in analysis.distinct}
+    by_asn = {topology.asn: analysis.of_topology(topology) for topology in analysis.topologies}
+    return Verdict(analysis, state, reasons, (*remarks, *unchecked), by_prefix, by_asn)
 
 
-def status(analysis: Analysis, reference_only: bool = False) -> tuple[str, tuple[str, ...]]:
+def status(analysis: Analysis) -> tuple[str, tuple[str, ...]]:
     """As in a run, a scenario that expects nothing must show nothing."""
     scenario = analysis.scenario
     unknown = [f"the models do not cover {gap}" for gap in analysis.not_covered]
     if raw_lines(scenario):
         return UNKNOWN, tuple(unknown)
     final = answers_for(scenario.expect, None) or dict.fromkeys(scenario.prefixes, _NOTHING)
-    moments = [("", analysis, final)]
+    checkpoints = [("", analysis, final)]
     for expected, so_far in analysis.at_checks():
-        moments.append((f" at check {len(moments)}", so_far, answers_for(expected, None)))
+        checkpoints.append((f" at check {len(checkpoints)}", so_far, answers_for(expected, None)))
     failures: list[str] = []
-    for when, moment, answers in moments:
+    for when, so_far, answers in checkpoints:
         for name, answer in answers.items():
-            prediction = moment.predictions[name]
+            prediction = so_far.predictions[name]
             unmet = _unmet(answer, prediction)
             must_be_clean = not matching.expects_anomaly(answer) and any(one.ruled_out for one in unmet)
             # An expected anomaly may be one that only the stored design has.
-            if unmet and not (reference_only or must_be_clean):
-                stored = moment.stored_predictions[name]
+            if unmet and not must_be_clean:
+                stored = so_far.stored_predictions[name]
                 unmet = [] if stored.findings and not _unmet(answer, stored) else unmet
             if not prediction.complete:
                 unknown.append(f"the search of {name}{when} ran out of budget")
                 # What a partial search did find is real; what it did not find may yet be there.
                 unmet = [one for one in unmet if one.ruled_out]
-            if gaps := moment.gaps(name):
+            if gaps := so_far.gaps(name):
                 unknown += (text for gap in gaps if (text := f"the models do not cover {gap}") not in unknown)
                 continue
             failures += (f"{name}{when}: {_reason(one)}" for one in unmet)
@@ -93,32 +86,18 @@ def status(analysis: Analysis, reference_only: bool = False) -> tuple[str, tuple
     return (UNKNOWN, tuple(unknown)) if unknown else (PASS, ())
 
 
-def allows(prediction: PrefixPrediction, kinds: set[str]) -> bool:
-    """Whether a run can show these kinds and no others."""
-    certain = {finding.kind for finding in prediction.findings if finding.certain}
-    return certain <= kinds <= {finding.kind for finding in prediction.findings}
-
-
 def _unmet(answer: Answer, prediction: PrefixPrediction) -> list[matching.Violation]:
-    seen = matching.Seen(
-        {finding.kind for finding in prediction.findings if finding.certain},
-        {finding.kind for finding in prediction.findings},
-        [
-            matching.TrialEndings(outcomes[0].schedule.failure, list(map(_ending, outcomes)))
-            for outcomes in prediction.by_schedule
-            if outcomes
-        ],
-    )
+    trials = [(own[0].schedule.failure, list(map(_ending, own))) for own in prediction.by_schedule if own]
+    seen = matching.Seen(prediction.certain_kinds, prediction.possible_kinds, trials)
     return list(matching.violations(answer, seen))
 
 
 def _ending(outcome: ModelOutcome) -> matching.EndState:
-    origins = {name for name, route in outcome.routes.items() if route.source == CONNECTED}
+    origins = attached(outcome.routes)
     return matching.EndState(
         kinds=outcome.kinds,
         loops=[fault.routers for fault in outcome.faults if fault.kind == LOOP],
-        oscillates=outcome.oscillates,
-        flapping=outcome.faults[0].routers if outcome.oscillates else (),
+        flapping=outcome.flapping,
         next_hops={name: hops for name, hops in outcome.next_hops.items() if name not in origins},
         routeless=outcome.next_hops.keys() - outcome.routes.keys(),
         must_reach=outcome.in_need,
@@ -127,8 +106,8 @@ def _ending(outcome: ModelOutcome) -> matching.EndState:
     )
 
 
-def _reason(difference: matching.Violation) -> str:
-    key, expected, seen, failure, _ = difference
+def _reason(violation: matching.Violation) -> str:
+    key, expected, seen, failure, _ = violation
     return f"{key}: expected {expected}, predicted {seen}" + (f", when {failure}" if failure else "")
 
 
@@ -136,10 +115,8 @@ def _unchecked(analysis: Analysis) -> Iterator[Remark]:
     scenario = analysis.scenario
     if answers := answers_for(scenario.expect, None):
         for name, prediction in analysis.predictions.items():
-            if kinds := matching.unchecked(answers.get(name), (found.kind for found in prediction.findings)):
-                yield Remark(
-                    UNCHECKED, name, (), f"{name} can show {listed(kinds)}, which 'expect' leaves unchecked"
-                )
+            if kinds := listed(matching.unchecked(answers.get(name), prediction.possible_kinds)):
+                yield Remark(UNCHECKED, name, (), f"{name} can show {kinds}, which 'expect' leaves unchecked")
     noted = (
         str(path[-1])
         for path, answer in expectations_in(scenario)
@@ -151,12 +128,9 @@ def _unchecked(analysis: Analysis) -> Iterator[Remark]:
 
 def _remarks(analysis: Analysis, prediction: PrefixPrediction) -> Iterator[Remark]:
     name, stored = prediction.prefix, analysis.stored_predictions[prediction.prefix]
-    if prediction.race:
-        routers = differing(*prediction.race)
+    if routers := prediction.race:
         yield Remark("race", name, routers, f"several stable states: timing decides at {listed(routers)}")
-    if tied := tuple(
-        dict.fromkeys(router for outcome in prediction.stable for router, _, _ in ties(outcome))
-    ):
+    if tied := prediction.tied_routers:
         says = f"routes tie on distance at {listed(tied)}: the first stays here, but real routers differ"
         yield Remark("equal-distances", name, tied, says)
     if analysis.graph(name).live_edges and (far := next(filter(None, map(detours, prediction.stable)), None)):
@@ -164,21 +138,19 @@ def _remarks(analysis: Analysis, prediction: PrefixPrediction) -> Iterator[Remar
     if stored is prediction:
         return
     for finding in stored.findings:
-        if finding.kind not in {own.kind for own in prediction.findings}:
+        if finding.kind not in prediction.possible_kinds:
             says = f"{STORED_DESIGN}, {finding.kind}: {cause(finding)}"
             yield Remark(f"stored-design-{finding.kind}", name, finding.routers, says)
-    for breach, router, says in dict.fromkeys(
-        found for one in stored.stable for found in broken_properties(one)
-    ):
+    broken = dict.fromkeys(found for outcome in stored.stable for found in broken_properties(outcome))
+    for breach, router, says in broken:
         yield Remark(f"stored-design-{breach}", name, (router,), f"{STORED_DESIGN}, {breach} breaks: {says}")
 
 
 def with_session(verdict: Verdict, a: str, b: str) -> Verdict:
     """Adds the answer to the one-more-session problem, which then counts towards the status."""
     topology, answer = verdict.analysis.one_more_session(a, b)
-    verdict = replace(
-        verdict, by_asn=verdict.by_asn | {topology.asn: [*verdict.by_asn[topology.asn], answer]}
-    )
+    by_asn = verdict.by_asn | {topology.asn: [*verdict.by_asn[topology.asn], answer]}
+    verdict = replace(verdict, by_asn=by_asn)
     if answer.holds or verdict.status == FAIL:
         return verdict
     return replace(verdict, status=UNKNOWN if answer.holds is None else FAIL, reasons=(answer.says,))

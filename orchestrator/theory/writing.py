@@ -35,9 +35,7 @@ def to_yaml(scenario: Scenario) -> str:
     for instance in (*data.get("instances", {}).values(), data):
         if "links" in instance:
             instance["links"] = [link[:2] if link[2] == 1 else link for link in instance["links"]]
-    shaped = {
-        key: _shape(value, inline_at=2 if key in ("bgp", "steps") else 1) for key, value in data.items()
-    }
+    shaped = {key: _shape(value, 2 if key in ("bgp", "steps") else 1) for key, value in data.items()}
     return yaml.dump(
         shaped, Dumper=Dumper, sort_keys=False, default_flow_style=None, width=WIDTH, allow_unicode=True
     )

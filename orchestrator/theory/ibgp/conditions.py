@@ -7,33 +7,28 @@ import networkx as nx
 
 from orchestrator.phrases import listed
 from orchestrator.theory.ibgp.topology import DOWN, UP, IbgpTopology
-from orchestrator.theory.properties import Property, unless
-
-Breaches = Iterator[str]
+from orchestrator.theory.properties import Breaches, Property, holds_unless
 
 
-def no_up_cycle(topology: IbgpTopology) -> Property:
-    graph = topology.hierarchy
-    cycles = [] if nx.is_directed_acyclic_graph(graph) else [nx.find_cycle(graph)]
-    breaches = (f"each of {listed(arc[0] for arc in cycle)} is a client of the next" for cycle in cycles)
-    return unless("no-up-cycle", breaches, "the reflectors form a hierarchy")
+@holds_unless("no-up-cycle", "the reflectors form a hierarchy")
+def no_up_cycle(topology: IbgpTopology) -> Breaches:
+    if not nx.is_directed_acyclic_graph(topology.hierarchy):
+        yield f"each of {listed(arc[0] for arc in nx.find_cycle(topology.hierarchy))} is a client of the next"
 
 
-def signalling_paths(topology: IbgpTopology) -> Property:
-    def breaches() -> Breaches:
-        if is_plain_hierarchy(topology):
-            return
-        # Routers with the same sessions and no clients are reached alike, and reach alike.
-        kinds = {
-            name if topology.others(name, DOWN) else frozenset(topology.sessions[name].items()): name
-            for name in reversed(topology.routers)
-        }
-        for egress in reversed(kinds.values()):
-            reached = {name for name, _ in topology.signalled(egress)}
-            if missed := [name for name in topology.routers if name not in reached]:
-                yield f"no valid signalling path leads from {egress} to {listed(missed)}"
-
-    return unless("signalling-paths", breaches(), "a valid signalling path joins every two routers")
+@holds_unless("signalling-paths", "a valid signalling path joins every two routers")
+def signalling_paths(topology: IbgpTopology) -> Breaches:
+    if is_plain_hierarchy(topology):
+        return
+    # Routers with the same sessions and no clients are reached alike, and reach alike.
+    kinds = {
+        name if topology.others(name, DOWN) else frozenset(topology.sessions[name].items()): name
+        for name in reversed(topology.routers)
+    }
+    for egress in reversed(kinds.values()):
+        reached = {name for name, _ in topology.signalled(egress)}
+        if missed := [name for name in topology.routers if name not in reached]:
+            yield f"no valid signalling path leads from {egress} to {listed(missed)}"
 
 
 def is_plain_hierarchy(topology: IbgpTopology) -> bool:
@@ -61,18 +56,16 @@ def no_spurious_over(topology: IbgpTopology) -> Property:
     return Property("no-spurious-over", not names, says, {"sessions": topology.spurious})
 
 
-def guideline_b(topology: IbgpTopology) -> Property:
-    breaches = (f"{a}-{b} is a spurious OVER, and should be an UP session" for a, b in topology.spurious)
-    return unless("guideline-B", breaches, "every session below the top layer is an UP session")
+@holds_unless("guideline-B", "every session below the top layer is an UP session")
+def guideline_b(topology: IbgpTopology) -> Breaches:
+    return (f"{a}-{b} is a spurious OVER, and should be an UP session" for a, b in topology.spurious)
 
 
-def guideline_a(topology: IbgpTopology) -> Property:
-    breaches = (
-        f"{a} and {b} both reflect for {client}, in different clusters"
-        for a, b, client in redundant_reflectors(topology)
-        if topology.clusters[a] != topology.clusters[b]
-    )
-    return unless("guideline-A", breaches, "redundant reflectors share a cluster")
+@holds_unless("guideline-A", "redundant reflectors share a cluster")
+def guideline_a(topology: IbgpTopology) -> Breaches:
+    for a, b, client in redundant_reflectors(topology):
+        if topology.clusters[a] != topology.clusters[b]:
+            yield f"{a} and {b} both reflect for {client}, in different clusters"
 
 
 def redundant_reflectors(topology: IbgpTopology) -> Iterator[tuple[str, str, str]]:
@@ -83,38 +76,35 @@ def redundant_reflectors(topology: IbgpTopology) -> Iterator[tuple[str, str, str
                 yield a, b, client
 
 
-def prefer_client(topology: IbgpTopology) -> Property:
+@holds_unless("prefer-client", "every reflector prefers what its clients send")
+def prefer_client(topology: IbgpTopology) -> Breaches:
     """For the scenario's exits: each reflector's worst path from a client against its best from elsewhere."""
+    nodes, hierarchy = topology.underlay.network.nodes, topology.hierarchy
+    if not nx.is_directed_acyclic_graph(hierarchy):
+        yield "the reflectors do not form a hierarchy"
+        return
+    upward = list(nx.topological_sort(hierarchy))
+    worst: dict[str, tuple[tuple[float, ...], tuple[str, ...]]] = {}
+    best: dict[str, tuple[tuple[float, ...], tuple[str, ...]]] = {}
 
-    def breaches() -> Breaches:
-        nodes, hierarchy = topology.underlay.network.nodes, topology.hierarchy
-        if not nx.is_directed_acyclic_graph(hierarchy):
-            yield "the reflectors do not form a hierarchy"
-            return
-        upward = list(nx.topological_sort(hierarchy))
-        worst: dict[str, tuple[tuple[float, ...], tuple[str, ...]]] = {}
-        best: dict[str, tuple[tuple[float, ...], tuple[str, ...]]] = {}
+    def ranked(path: tuple[str, ...]) -> tuple[tuple[float, ...], tuple[str, ...]]:
+        cost = topology.distance(path[-1], path[0])
+        return (cost, int(nodes[path[0]].router_id), len(path), nodes[path[-2]].number), path
 
-        def ranked(path: tuple[str, ...]) -> tuple[tuple[float, ...], tuple[str, ...]]:
-            cost = topology.distance(path[-1], path[0])
-            return (cost, int(nodes[path[0]].router_id), len(path), nodes[path[-2]].number), path
-
-        for egress in topology.exits:
-            longest: dict[str, tuple[str, ...]] = {egress: (egress,)}
-            for name in upward:
-                for reflector in hierarchy[name] if name in longest else ():
-                    path = (*longest[name], reflector)
-                    longest[reflector] = max(longest.get(reflector, ()), path, key=len)
-                    worst[reflector] = max(worst.get(reflector, ranked(path)), ranked(path))
-            for (name, rising), path in _every_last_hop(topology, egress):
-                if not rising:
-                    best[name] = min(best.get(name, ranked(path)), ranked(path))
-        for name in topology.routers:
-            if name in worst and name in best and best[name] < worst[name]:
-                other, own = (" ".join(reversed(found[name][1])) for found in (best, worst))
-                yield f"{name} prefers the path ({other}) to ({own}), which comes from a client"
-
-    return unless("prefer-client", breaches(), "every reflector prefers what its clients send")
+    for egress in topology.exits:
+        longest: dict[str, tuple[str, ...]] = {egress: (egress,)}
+        for name in upward:
+            for reflector in hierarchy[name] if name in longest else ():
+                path = (*longest[name], reflector)
+                longest[reflector] = max(longest.get(reflector, ()), path, key=len)
+                worst[reflector] = max(worst.get(reflector, ranked(path)), ranked(path))
+        for (name, rising), path in _every_last_hop(topology, egress):
+            if not rising:
+                best[name] = min(best.get(name, ranked(path)), ranked(path))
+    for name in topology.routers:
+        if name in worst and name in best and best[name] < worst[name]:
+            other, own = (" ".join(reversed(found[name][1])) for found in (best, worst))
+            yield f"{name} prefers the path ({other}) to ({own}), which comes from a client"
 
 
 def _every_last_hop(
@@ -128,23 +118,20 @@ def _every_last_hop(
                 yield step, (*path, step[0])
 
 
-def fm_optimality(topology: IbgpTopology) -> Property:
+@holds_unless("fm-optimality", "a white path leads from every exit to every router")
+def fm_optimality(topology: IbgpTopology) -> Breaches:
     """For the scenario's exits: a path of white routers from each exit to each router."""
     exits = topology.exits
     distances = {name: [topology.distance(name, egress) for egress in exits] for name in topology.routers}
-
-    def breaches() -> Breaches:
-        for index, egress in enumerate(exits):
-            # Per router, as bits: the exits that are farther from it than this one.
-            farther = {
-                name: sum(1 << bit for bit, cost in enumerate(costs) if cost > costs[index])
-                for name, costs in distances.items()
-            }
-            for name in topology.routers:
-                if name != egress and not _has_white_path(topology, name, egress, farther):
-                    yield f"no white path leads from {egress} to {name}"
-
-    return unless("fm-optimality", breaches(), "a white path leads from every exit to every router")
+    for index, egress in enumerate(exits):
+        # Per router, as bits: the exits that are farther from it than this one.
+        farther = {
+            name: sum(1 << bit for bit, cost in enumerate(costs) if cost > costs[index])
+            for name, costs in distances.items()
+        }
+        for name in topology.routers:
+            if name != egress and not _has_white_path(topology, name, egress, farther):
+                yield f"no white path leads from {egress} to {name}"
 
 
 def _has_white_path(topology: IbgpTopology, router: str, egress: str, farther: dict[str, int]) -> bool:
@@ -159,3 +146,6 @@ def _has_white_path(topology: IbgpTopology, router: str, egress: str, farther: d
 
     near, far = climb(router), climb(egress)
     return not near.isdisjoint(far) or any(b in topology.sessions[a] for a in near for b in far)
+
+
+ALL = no_up_cycle, signalling_paths, no_spurious_over, prefer_client, fm_optimality, guideline_a, guideline_b

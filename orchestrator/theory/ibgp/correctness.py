@@ -12,7 +12,7 @@ def signalling(prediction: PrefixPrediction) -> Property:
     def breaches() -> Iterator[str]:
         for outcome in prediction.outcomes:
             if outcome.oscillates:
-                yield f"{listed(outcome.faults[0].routers)} can change routes for ever"
+                yield f"{listed(outcome.flapping)} can change routes for ever"
         first: dict[str, ModelOutcome] = {}
         for outcome in prediction.stable:
             if routers := differing(first.setdefault(outcome.schedule.failure, outcome), outcome):

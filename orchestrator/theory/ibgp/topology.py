@@ -8,6 +8,7 @@ from functools import cached_property
 
 import networkx as nx
 
+from orchestrator.detect.comparison import grouped
 from orchestrator.plan.network import Network, Peering
 from orchestrator.scenario.state import State
 from orchestrator.scenario.values import BGP
@@ -109,17 +110,14 @@ class IbgpTopology:
 def topologies(network: Network, state: State) -> list[IbgpTopology]:
     """One for each AS that has an iBGP session."""
     underlay = Underlay(network, state)
-    inside: dict[int, list[Peering]] = {}
-    for peering in network.peerings:
-        if not peering.external:
-            inside.setdefault(network.scenario.routers[peering.routers[0]].asn, []).append(peering)
+    internal = (peering for peering in network.peerings if not peering.external)
+    inside = grouped(internal, lambda peering: network.scenario.routers[peering.routers[0]].asn)
     found = []
     for asn, peerings in inside.items():
         speakers = {name for peering in peerings for name in peering.routers}
         routers = tuple(name for name in network.nodes if name in speakers)
-        found.append(
-            IbgpTopology(underlay, asn, routers, tuple(peerings), tuple(_exits(network, state, routers)))
-        )
+        exits = tuple(_exits(network, state, routers))
+        found.append(IbgpTopology(underlay, asn, routers, tuple(peerings), exits))
     return found
 
 

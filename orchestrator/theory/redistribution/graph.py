@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
+from orchestrator.detect.graphs import downstream, graph_of
 from orchestrator.plan.network import Network
 from orchestrator.scenario.state import State
 from orchestrator.scenario.steps import single_steps
@@ -41,9 +42,7 @@ class RedistributionGraph:
     source_of: dict[str, str]  # by vertex: its instance, or static
     origins: dict[str, set[int]]  # by vertex: the tags with which the prefix begins there
     edges: tuple[Edge, ...]
-    distances: dict[
-        str, dict[str, int]
-    ]  # by router and vertex; not the routers that have the prefix attached
+    distances: dict[str, dict[str, int]]  # by router and vertex; not of routers with the prefix attached
     by_tag: frozenset[str]  # the vertices that add a route's tag to their distance
     in_need: tuple[str, ...]  # the routers that need a route from some vertex
     begins_in_bgp: bool
@@ -53,6 +52,11 @@ class RedistributionGraph:
     def carriers(self) -> set[str]:
         """The vertices that can ever hold the prefix."""
         return self.covered(self.edges)
+
+    @cached_property
+    def instances(self) -> list[str]:
+        """The carriers that are not static routes."""
+        return [v for v, source in self.source_of.items() if v in self.carriers and source != STATIC]
 
     @cached_property
     def live_edges(self) -> tuple[Edge, ...]:
@@ -68,9 +72,7 @@ class RedistributionGraph:
         return members
 
     def covered(self, edges: Iterable[Edge]) -> set[str]:
-        flow = digraph(edges)
-        flow.add_nodes_from(self.origins)
-        return {vertex for layer in nx.bfs_layers(flow, list(self.origins)) for vertex in layer}
+        return downstream(graph_of((edge.source, edge.target) for edge in edges), self.origins)
 
     def lowest(self, router: str) -> list[str]:
         """The router's most preferred vertices among those that can hold the prefix."""
@@ -78,18 +80,11 @@ class RedistributionGraph:
         return [vertex for vertex, distance in distances.items() if distance == min(distances.values())]
 
     def to_data(self) -> dict[str, object]:
-        return {
-            "origins": list(self.origins),
-            "edges": [
-                {
-                    "at": edge.router,
-                    "from": edge.source,
-                    "into": edge.target,
-                    "distance": self.distances[edge.router][edge.source],
-                }
-                for edge in self.edges
-            ],
-        }
+        edges = [
+            {"at": at, "from": source, "into": target, "distance": self.distances[at][source]}
+            for source, target, at, _ in self.edges
+        ]
+        return {"origins": list(self.origins), "edges": edges}
 
 
 def digraph(edges: Iterable[Edge]) -> "nx.DiGraph[str]":
@@ -128,7 +123,7 @@ def build_graph(network: Network, state: State, prefix: str) -> RedistributionGr
     origins: dict[str, set[int]] = {}
     edges: list[Edge] = []
     distances: dict[str, dict[str, int]] = {}
-    begins_in_bgp = crosses_bgp = False
+    in_bgp = crosses_bgp = False
     for name, router in state.routers.items():
         own, rules = vertices[name], rules_at(router, prefix)
         if prefix in router.attached:
@@ -138,7 +133,7 @@ def build_graph(network: Network, state: State, prefix: str) -> RedistributionGr
                 if source == CONNECTED and (entry := passing(entries, 0))
             }
             tags |= {to: how.tag or 0 for (named, to), how in router.announcements.items() if named == prefix}
-            begins_in_bgp |= BGP in tags
+            in_bgp |= BGP in tags
             for target in (target for target in tags if target != BGP):
                 origins.setdefault(own[target], set()).add(tags[target])
             continue
@@ -156,10 +151,8 @@ def build_graph(network: Network, state: State, prefix: str) -> RedistributionGr
     counting = {name for name, instance in scenario.instances.items() if instance.distance_from_tag}
     by_tag = frozenset(vertex for vertex, source in source_of.items() if source in counting)
     reach = scenario.routers if scenario.reach is None else scenario.reach
-    by_bgp = {
-        name for name, node in network.nodes.items() if node.peerings and (begins_in_bgp or crosses_bgp)
-    }
+    by_bgp = {name for name, node in network.nodes.items() if node.peerings and (in_bgp or crosses_bgp)}
     in_need = tuple(name for name in reach if name in distances and name not in by_bgp)
     return RedistributionGraph(
-        prefix, source_of, origins, tuple(edges), distances, by_tag, in_need, begins_in_bgp, crosses_bgp
+        prefix, source_of, origins, tuple(edges), distances, by_tag, in_need, in_bgp, crosses_bgp
     )

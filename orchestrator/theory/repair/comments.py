@@ -38,13 +38,8 @@ def written(document: Table, sources: Mapping[str, str]) -> str:
     styles: Styles = {}
     comments = [comment for file, text in sources.items() for comment in _read(file, text, styles)]
     body = list(_events(document, False, "", styles))
-    frame = [
-        yaml.StreamStartEvent(),
-        yaml.DocumentStartEvent(),
-        yaml.DocumentEndEvent(),
-        yaml.StreamEndEvent(),
-    ]
-    events = [*frame[:2], *(event for event, _ in body), *frame[2:]]
+    start = yaml.StreamStartEvent(), yaml.DocumentStartEvent()
+    events = [*start, *(event for event, _ in body), yaml.DocumentEndEvent(), yaml.StreamEndEvent()]
     text = yaml.emit(events, Dumper=Dumper, width=WIDTH, allow_unicode=True)
     origins = [place for event, place in body if isinstance(event, yaml.ScalarEvent)]
     first_file, first_text = next(iter(sources.items()))
@@ -92,11 +87,8 @@ def _events(value: Any, flow: bool, key: str, styles: Styles) -> Iterator[tuple[
     elif value is None:
         yield yaml.ScalarEvent(None, None, (True, False), "null"), NOWHERE
     else:
-        style = styles.get((value.place, value)) or None
-        yield (
-            yaml.ScalarEvent(None, None, (value not in _NOT_TEXT, True), str(value), style=style),
-            value.place,
-        )
+        style, is_plain = styles.get((value.place, value)) or None, value not in _NOT_TEXT
+        yield yaml.ScalarEvent(None, None, (is_plain, True), str(value), style=style), value.place
 
 
 def _fits_a_line(value: Any) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from orchestrator.detect.comparison import grouped
 from orchestrator.phrases import listed
 from orchestrator.plan.network import Network, lay_out
 from orchestrator.scenario.model import Scenario
@@ -22,9 +23,8 @@ class Draft:
     def __init__(self, scenario: Scenario) -> None:
         self.data: Data = scenario.to_data()
         self.changes: list[str] = []
-        groups: dict[object, list[str]] = {}
-        for name, first in stand_ins(scenario).items():
-            groups.setdefault((first, ExpectedLoss.of(scenario, name)), []).append(name)
+        stand_in = stand_ins(scenario)
+        groups = grouped(stand_in, lambda name: (stand_in[name], ExpectedLoss.of(scenario, name)))
         self.alike = {names[0]: names for names in groups.values()}  # the prefixes that one graph stands for
         network = lay_out(scenario)
         state = configured(network)
@@ -83,9 +83,8 @@ class Draft:
     def count_tags(self, instance: str, wanted: bool) -> None:
         spec = self.data["instances"][instance]
         if spec.pop("distance_from_tag", False) != wanted:
-            self.changes.append(
-                f"instance {instance}: {'now' if wanted else 'no longer'} adds the tag to its distance"
-            )
+            when = "now" if wanted else "no longer"
+            self.changes.append(f"instance {instance}: {when} adds the tag to its distance")
         if wanted:
             spec["distance_from_tag"] = True
 
@@ -139,11 +138,7 @@ class Draft:
             self.changes.append(f"{router}: no longer redistributes {source} into {target}")
 
     def _keep_out(self, router: str, source: str, target: str) -> None:
-        barred = (
-            first
-            for first, (instances, _) in self.withheld.items()
-            if target in instances and source not in instances
-        )
+        barred = (name for name, (kept, _) in self.withheld.items() if target in kept and source not in kept)
         self._deny(router, source, target, [name for first in barred for name in self.alike[first]])
 
     def _deny(self, router: str, source: str, target: str, prefixes: list[str]) -> None:

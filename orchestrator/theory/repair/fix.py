@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 from orchestrator.errors import BadInput, nearest
 from orchestrator.phrases import listed
@@ -12,7 +13,6 @@ from orchestrator.theory.analysis import Analysis
 from orchestrator.theory.budget import DEFAULT_BUDGET
 from orchestrator.theory.ibgp import conditions
 from orchestrator.theory.ibgp.topology import IbgpTopology
-from orchestrator.theory.outcomes import BLACKHOLE
 from orchestrator.theory.properties import Property
 from orchestrator.theory.redistribution import guidelines
 from orchestrator.theory.redistribution.graph import RedistributionGraph
@@ -20,6 +20,7 @@ from orchestrator.theory.repair import instances, sessions
 from orchestrator.theory.repair.draft import Draft
 from orchestrator.theory.repair.expectations import Outdated, review
 from orchestrator.theory.repair.withheld import filtered_routers, served
+from orchestrator.theory.traffic import BLACKHOLE
 from orchestrator.theory.verdict import STORED_DESIGN
 
 
@@ -31,17 +32,16 @@ class Guideline:
 
 
 GUIDELINES = {
+    "G-1": Guideline((instances.follow_g3,), guidelines.g1),  # G-2 is how G-1 is met whatever fails
     "G-2": Guideline((instances.follow_g3,), guidelines.g2),
     "G-3": Guideline((instances.follow_g3,), guidelines.g3),
-    "G-4": Guideline((instances.follow_g4,), guidelines.g4),
+    "G-4": Guideline((partial(instances.follow_g3, robust=True),), guidelines.g4),
     "G-5": Guideline((instances.follow_g5,), guidelines.g5),
     "3.1": Guideline((instances.follow_3_1,), selection.guideline_3_1),
     "3.2": Guideline((instances.follow_3_2,), selection.guideline_3_2),
     "A": Guideline((sessions.follow_a,), of_topology=conditions.guideline_a),
     "B": Guideline((sessions.follow_b, sessions.drop_spurious), of_topology=conditions.guideline_b),
 }
-# G-2 is how G-1 is met whatever fails.
-GUIDELINES = {"G-1": Guideline((instances.follow_g3,), guidelines.g1), **GUIDELINES}
 
 
 @dataclass(frozen=True)
@@ -94,9 +94,7 @@ def fix(scenario: Scenario, guideline: str, budget: int = DEFAULT_BUDGET) -> Rep
 
 def _leaks(before: Analysis, after: Analysis, kept_from: dict[str, set[str]]) -> Iterator[str]:
     for prefix, routers in kept_from.items():
-        if routers and (
-            leaked := routers & served(after.predictions[prefix]) - served(before.predictions[prefix])
-        ):
+        if leaked := routers and routers & served(after, prefix) - served(before, prefix):
             yield f"give {listed(sorted(leaked))} a route to {prefix}, which the scenario withholds"
 
 
@@ -117,7 +115,7 @@ def _assess(
         (*after.not_covered, *unsearched),
         tuple(outdated),
         tuple(unmet),
-        {prefix: names and names - served(after.predictions[prefix]) for prefix, names in kept_from.items()},
+        {prefix: names and names - served(after, prefix) for prefix, names in kept_from.items()},
     )
 
 
@@ -132,9 +130,8 @@ def _anomalies(analysis: Analysis, kept_from: dict[str, set[str]]) -> Iterator[s
             drops = {name for one in shown.outcomes for fault in one.faults for name in fault.dropped_at}
             lines = []
             for found in shown.findings:
-                line = (
-                    f"{prefix}: {found.kind} {'' if found.certain else 'possible '}at {listed(found.routers)}"
-                )
+                where = f"{'' if found.certain else 'possible '}at {listed(found.routers)}"
+                line = f"{prefix}: {found.kind} {where}"
                 if not (found.kind == BLACKHOLE and drops <= kept_from[prefix]):
                     lines.append(line + design)
                 elif not analysis.scenario.expect:
@@ -146,9 +143,8 @@ def _anomalies(analysis: Analysis, kept_from: dict[str, set[str]]) -> Iterator[s
 
 def _breaches(draft: Draft, analysis: Analysis, guideline: Guideline) -> Iterator[str]:
     if guideline.of_topology:
-        yield from (
-            found.says for found in map(guideline.of_topology, analysis.topologies) if not found.holds
-        )
+        tests = map(guideline.of_topology, analysis.topologies)
+        yield from (found.says for found in tests if not found.holds)
     if guideline.of_graph:
         for graph in draft.graphs():
             if not (found := guideline.of_graph(graph)).holds:

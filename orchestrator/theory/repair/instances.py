@@ -24,8 +24,7 @@ Hop = tuple[str, str, str]  # a source vertex, a router and a target vertex
 
 
 def follow_3_1(draft: Draft) -> None:
-    graphs = draft.graphs()
-    carriers = {graph.source_of[vertex] for graph in graphs for vertex in graph.carriers} - {STATIC}
+    carriers = {graph.source_of[vertex] for graph in draft.graphs() for vertex in graph.instances}
     present = _distances(draft)
     _rank(draft, sorted(filter(carriers.__contains__, present), key=present.__getitem__))
 
@@ -35,10 +34,8 @@ def follow_3_2(draft: Draft) -> None:
     for origin in (step["originate"] for step in draft.steps() if step.get("originate", {}).get("into")):
         home = next((homes[name] for name in origin["prefix"] if name in homes), origin["into"][0])
         homes |= dict.fromkeys(origin["prefix"], home)
-        for target in (target for target in origin["into"] if target != home):
-            draft.changes.append(
-                f"{origin['at']}: no longer originates {', '.join(origin['prefix'])} into {target}"
-            )
+        no_longer = f"{origin['at']}: no longer originates {', '.join(origin['prefix'])}"
+        draft.changes += (f"{no_longer} into {target}" for target in origin["into"] if target != home)
         if home in origin["into"]:
             origin["into"] = [home]
             origin["internal"] = origin.get("internal", False) and home != BGP
@@ -56,10 +53,7 @@ def follow_g3(draft: Draft, robust: bool = False) -> None:
         return
     before: nx.DiGraph[str] = nx.DiGraph()
     wanted = [_disjoint_paths(graph, before) if robust else [] for graph in graphs]
-    statics = (
-        g.distances[e.router][e.source] for g in graphs for e in g.edges if g.source_of[e.source] == STATIC
-    )
-    _rank(draft, _order(graphs, before, _distances(draft)), above=max(statics, default=0))
+    _rank(draft, _order(graphs, before, _distances(draft)), above=_highest_static(graphs))
     for graph in draft.graphs():
         for edge in graph.edges:
             if not _complies(graph, (edge.source, edge.router, edge.target), set(_spread(graph))):
@@ -72,18 +66,11 @@ def follow_g3(draft: Draft, robust: bool = False) -> None:
                 _drop(draft, graph, edge)
 
 
-def follow_g4(draft: Draft) -> None:
-    follow_g3(draft, robust=True)
-
-
 def follow_g5(draft: Draft) -> None:
     graphs = draft.graphs()
     spread = dict.fromkeys(graph.source_of[vertex] for graph in graphs for vertex in _spread(graph))
     instances = [name for name in spread if name != STATIC]
-    statics = [
-        g.distances[e.router][e.source] for g in graphs for e in g.edges if g.source_of[e.source] == STATIC
-    ]
-    base = min(max([_COUNT_FROM - 1, *statics]) + 1, UNUSABLE - 1)
+    base = min(max(_COUNT_FROM, _highest_static(graphs) + 1), UNUSABLE - 1)
     for name in instances:
         draft.set_distance(name, base)
         draft.count_tags(name, True)
@@ -95,6 +82,12 @@ def follow_g5(draft: Draft) -> None:
                 draft.count_redistribution(router, source, target)
     for index in range(len(graphs)):
         _connect(draft, draft.graphs()[index], [], any_direction=True)
+
+
+def _highest_static(graphs: list[RepairGraph]) -> int:
+    """The distance of the static routes that are redistributed."""
+    statics = ((g, e) for g in graphs for e in g.edges if g.source_of[e.source] == STATIC)
+    return max((graph.distances[edge.router][edge.source] for graph, edge in statics), default=0)
 
 
 def _drop(draft: Draft, graph: RepairGraph, edge: Edge) -> None:
@@ -125,9 +118,8 @@ def _rank(draft: Draft, order: Sequence[str], above: int = 0) -> None:
             last, ceiling = pinned, present[order[pinned]]
         gap = max(min(_GAP, (ceiling - distance) // (last - index + 1)), 1)
         room = ceiling - gap * (last - index)
-        distance = min(
-            present[name] if present[name] > distance else distance + gap, max(room, distance + 1), ceiling
-        )
+        wanted = present[name] if present[name] > distance else distance + gap
+        distance = min(wanted, max(room, distance + 1), ceiling)
         draft.set_distance(name, distance)
         draft.count_tags(name, False)
 
@@ -160,9 +152,8 @@ def _order(graphs: list[RepairGraph], before: "nx.DiGraph[str]", present: dict[s
     order: list[str] = []
     for graph in graphs:
         placed: set[str] = {vertex for vertex in graph.origins if graph.source_of[vertex] == STATIC}
-        pending = [
-            v for v in dict.fromkeys([*_spread(graph), *before]) if v in graph.source_of and v not in placed
-        ]
+        candidates = dict.fromkeys([*_spread(graph), *before])
+        pending = [vertex for vertex in candidates if vertex in graph.source_of and vertex not in placed]
         existing = {(edge.source, edge.target) for edge in graph.edges}
         possible = {(source, target) for source, _, target in _hops(graph)}
         while pending:
@@ -194,11 +185,8 @@ def _complies(graph: RepairGraph, hop: Hop, holders: set[str]) -> bool:
 def _connect(draft: Draft, graph: RepairGraph, wanted: list[Hop], any_direction: bool = False) -> None:
     """Adds the wanted hops, then the fewest more that bring the prefix to every vertex that needs it."""
     holders = {*_spread(graph), *(vertex for source, _, target in wanted for vertex in (source, target))}
-    allowed = [
-        hop
-        for hop in _hops(graph)
-        if {hop[0], hop[2]} <= holders and (any_direction or _complies(graph, hop, holders))
-    ]
+    between = (hop for hop in _hops(graph) if {hop[0], hop[2]} <= holders)
+    allowed = [hop for hop in between if any_direction or _complies(graph, hop, holders)]
     sure = [edge for edge in graph.edges if edge.passes_every_tag]
 
     def add(source: str, router: str, target: str) -> None:
@@ -240,32 +228,24 @@ def _two_paths(
     """A cheapest flow of two units, in which a router or an intermediate instance carries only one."""
     existing = {(edge.source, edge.router) for edge in graph.edges}
     flow: nx.DiGraph[tuple[Point, str]] = nx.DiGraph()
+    unlimited = {SOURCE, *(("instance", vertex) for vertex in (*graph.origins, *ends))}
     for point in possible:
-        is_end = point == SOURCE or (
-            point[0] == "instance" and (point[1] in graph.origins or point[1] in ends)
-        )
-        flow.add_edge((point, "in"), (point, "out"), capacity=2 if is_end else 1, weight=0)
+        flow.add_edge((point, "in"), (point, "out"), capacity=2 if point in unlimited else 1, weight=0)
     for tail, head in possible.edges:
         if head[0] == "router":
             rivals = [vertex for vertex in graph.distances[head[1]] if vertex != tail[1]]
             settled = nx.ancestors(before, tail[1]) if tail[1] in before else set()
-            if settled.intersection(rivals) or (
-                tail[1] not in graph.origins and graph.origins.keys() & rivals
-            ):
+            beside_origin = tail[1] not in graph.origins and graph.origins.keys() & rivals
+            if settled.intersection(rivals) or beside_origin:
                 continue
-        flow.add_edge(
-            (tail, "out"), (head, "in"), capacity=2, weight=2 if (tail[1], head[1]) in existing else 3
-        )
+        weight = 2 if (tail[1], head[1]) in existing else 3
+        flow.add_edge((tail, "out"), (head, "in"), capacity=2, weight=weight)
     for vertex in ends:
         flow.add_edge((("instance", vertex), "out"), (SINK, "in"), capacity=2, weight=0)
     used = nx.max_flow_min_cost(flow, (SOURCE, "in"), (SINK, "in"))
     if used[SOURCE, "in"][SOURCE, "out"] < 2:
         return []
-    arcs = [
-        (tail[0], head[0])
-        for tail in used
-        for head, units in used[tail].items()
-        if units and tail[1] == "out"
-    ]
+    leaving = ((tail, heads) for (tail, side), heads in used.items() if side == "out")
+    arcs = [(tail, head) for tail, heads in leaving for (head, _), units in heads.items() if units]
     fed_by = {head[1]: tail[1] for tail, head in arcs if head[0] == "router"}
     return [(fed_by[tail[1]], tail[1], head[1]) for tail, head in arcs if tail[0] == "router"]

@@ -23,9 +23,8 @@ def rewritten(path: Path, before: Scenario, repair: Repair) -> str:
     after = repair.scenario
     document = inherit(read_document(path, []), [path], [])
     files = dict.fromkeys([str(path), *sorted({place.file for place in places(document)})])
-    text = written(
-        _repaired(document, before, after), {file: decode(Path(file).read_bytes(), file) for file in files}
-    )
+    sources = {file: decode(Path(file).read_bytes(), file) for file in files}
+    text = written(_repaired(document, before, after), sources)
     if repair.outdated:
         variant = f" in the variant {json.dumps(after.variant)}" * (after.variant != BASE)
         text += f"# Expected{variant} before the repair by guideline {repair.guideline}:\n"

@@ -12,9 +12,7 @@ from orchestrator.theory.rules import passing
 
 @dataclass(frozen=True)
 class RepairGraph(RedistributionGraph):
-    filtered: frozenset[
-        tuple[str, str, str]
-    ]  # a source, router and target where a filter may stop the prefix
+    filtered: frozenset[tuple[str, str, str]]  # by source, router and target: where a filter may stop it
 
 
 def repair_graph(network: Network, state: State, prefix: str, withheld: Withheld) -> RepairGraph:
@@ -26,25 +24,14 @@ def repair_graph(network: Network, state: State, prefix: str, withheld: Withheld
         for edge in whole.edges
         if {edge.source, edge.target} <= kept
     )
-    sure = {
-        (whole.source_of[e.source], e.router, whole.source_of[e.target]) for e in edges if e.passes_every_tag
-    }
-    filtered = {
-        (entry.from_, name, entry.into)
-        for name, router in state.routers.items()
-        for entry in router.redistributions
-    }
+    named = whole.source_of
+    sure = {(named[e.source], e.router, named[e.target]) for e in edges if e.passes_every_tag}
+    configured = {(e.from_, name, e.into) for name, own in state.routers.items() for e in own.redistributions}
     parts: dict[str, Any] = {field.name: getattr(whole, field.name) for field in fields(whole)}
-    parts |= {
-        "edges": edges,
-        "distances": {
-            router: {vertex: distance for vertex, distance in own.items() if vertex in kept}
-            for router, own in whole.distances.items()
-        },
-        "in_need": tuple(name for name in whole.in_need if name not in withheld.routers),
-        "filtered": frozenset(filtered - sure),
-    }
-    return RepairGraph(**parts)
+    distances = {r: {v: own[v] for v in own if v in kept} for r, own in whole.distances.items()}
+    in_need = tuple(name for name in whole.in_need if name not in withheld.routers)
+    parts.update(edges=edges, distances=distances, in_need=in_need)
+    return RepairGraph(**parts, filtered=frozenset(configured - sure))
 
 
 def _for_tags(edge: Edge, tags: set[int]) -> Edge:

@@ -82,10 +82,8 @@ def _make_client(draft: Draft, client: str, reflector: str) -> None:
 
 def _drop_session(draft: Draft, a: str, b: str) -> bool:
     sessions = draft.data["bgp"]["sessions"]
-    draft.data["bgp"]["sessions"] = [
-        session for session in sessions if set(session.get("peers", ())) != {a, b}
-    ]
-    return len(draft.data["bgp"]["sessions"]) < len(sessions)
+    kept = draft.data["bgp"]["sessions"] = [one for one in sessions if set(one.get("peers", ())) != {a, b}]
+    return len(kept) < len(sessions)
 
 
 def _drop_session_steps(draft: Draft, a: str, b: str) -> None:

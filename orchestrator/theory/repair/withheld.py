@@ -3,14 +3,12 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import networkx as nx
-
+from orchestrator.detect.graphs import downstream, graph_of
 from orchestrator.plan.network import Network
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.state import State
 from orchestrator.scenario.values import BGP, CONNECTED, STATIC
 from orchestrator.theory.analysis import Analysis
-from orchestrator.theory.prediction import PrefixPrediction
 from orchestrator.theory.rules import Rules, passing, rules_at, tag_after
 
 
@@ -56,13 +54,9 @@ def tags_by_process(state: State, prefix: str) -> dict[str, set[int]]:
 def withheld(network: Network, state: State, prefix: str) -> Withheld:
     """What a redistribution filter or `expect` keeps the prefix from, and what else leads there."""
     reached = tags_by_process(state, prefix).keys()
-    unfiltered: nx.DiGraph[str] = nx.DiGraph()
-    unfiltered.add_nodes_from(reached)
-    for name, router in state.routers.items():
-        unfiltered.add_edges_from(
-            (_process(name, entry.from_), entry.into) for entry in router.redistributions
-        )
-    barred = {process for layer in nx.bfs_layers(unfiltered, list(reached)) for process in layer} - reached
+    entries = ((name, entry) for name, router in state.routers.items() for entry in router.redistributions)
+    unfiltered = graph_of((_process(name, entry.from_), entry.into) for name, entry in entries)
+    barred = downstream(unfiltered, reached) - reached
 
     runs = {
         name: {*router.distances.keys() - {BGP}, *[BGP] * bool(network.nodes[name].peerings)}
@@ -72,14 +66,10 @@ def withheld(network: Network, state: State, prefix: str) -> Withheld:
     beyond = {name for name, own in runs.items() if own.isdisjoint(reached)}
     routeless, is_a_fault = ExpectedLoss.of(network.scenario, prefix)
     # An expected black hole is meant where nothing is configured to carry the prefix.
-    routers = {name for name in beyond if runs[name] & barred} | (
-        routeless & beyond if is_a_fault else routeless
-    )
+    routers = {name for name in beyond if runs[name] & barred}
+    routers |= routeless & beyond if is_a_fault else routeless
     closed = barred.union(*(runs[name] for name in routers)) - reached
-    backward: nx.DiGraph[str] = nx.DiGraph()
-    backward.add_nodes_from(closed)
-    backward.add_edges_from((b, a) for a, b, _ in _feeds(state, prefix) if a not in reached)
-    closed.update(*nx.bfs_layers(backward, list(closed)))
+    closed = downstream(graph_of((b, a) for a, b, _ in _feeds(state, prefix) if a not in reached), closed)
     return Withheld(frozenset(closed.intersection(network.scenario.instances)), frozenset(routers))
 
 
@@ -89,27 +79,21 @@ def filtered_routers(analysis: Analysis) -> dict[str, set[str]]:
     data = scenario.to_data()
     policies = data.get("bgp", {}).get("policies", [])
     policies[:] = (policy for policy in policies if not policy.get("deny"))
+    every_prefix = {"prefix": list(scenario.prefixes)}
     data["redistribute"] = [
-        {
-            "at": entry.at,
-            "from": entry.from_,
-            "into": entry.into,
-            "match": {"prefix": list(scenario.prefixes)},
-        }
+        {"at": entry.at, "from": entry.from_, "into": entry.into, "match": every_prefix}
         for entry in scenario.redistributions()
         if entry.match.prefix
     ] + data.get("redistribute", [])
     if (unfiltered := Scenario.model_validate(data)) == scenario:
         return {name: set() for name in scenario.prefixes}
-    opened = Analysis(unfiltered, analysis.budget).predictions
-    return {
-        name: served(opened[name]) - served(prediction) for name, prediction in analysis.predictions.items()
-    }
+    opened = Analysis(unfiltered, analysis.budget)
+    return {name: served(opened, name) - served(analysis, name) for name in scenario.prefixes}
 
 
-def served(prediction: PrefixPrediction) -> set[str]:
+def served(analysis: Analysis, prefix: str) -> set[str]:
     """The routers that have a route in some outcome."""
-    tables = (table for outcome in prediction.outcomes for table in outcome.tables)
+    tables = (table for outcome in analysis.predictions[prefix].outcomes for table in outcome.tables)
     return {name for table in tables for name, decision in table.items() if decision.active}
 
 
