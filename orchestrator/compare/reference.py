@@ -21,9 +21,9 @@ def with_reference(matrix: Matrix, cases: Sequence[Case]) -> Matrix:
 
 def _cell(analysis: Analysis, row: MatrixRow) -> MatrixCell | None:
     """Nothing where the models do not know. Of the outcomes of a race, one that a real router had."""
-    if analysis.not_covered or not all(prospect.complete for prospect in analysis.distinct):
+    if analysis.not_covered or not all(prediction.complete for prediction in analysis.distinct):
         return None
-    findings = [finding for prospect in analysis.distinct for finding in prospect.findings]
+    findings = [finding for prediction in analysis.distinct for finding in prediction.findings]
     possible = {finding.kind for finding in findings}
     certain = {finding.kind for finding in findings if finding.certain}
     observed = (cell.findings for cell in row.cells.values() if cell.group)

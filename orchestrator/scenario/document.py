@@ -68,7 +68,7 @@ class Items(list[Any], Located):
     pass
 
 
-class Table(dict[Any, Any], Located):
+class Entries(dict[Any, Any], Located):
     """Keys are Text, and are looked up with plain strings."""
 
     was_trimmed = False  # a null removed something that it, or a table inside it, had inherited
@@ -78,7 +78,7 @@ def refuse(place: Place, cause: str) -> ScenarioError:
     return ScenarioError([Problem(place, cause)])
 
 
-def locate(document: Table, path: Iterable[str | int]) -> tuple[Place, Any]:
+def locate(document: Entries, path: Iterable[str | int]) -> tuple[Place, Any]:
     """The place of the deepest part of `path` that the document has, and the value there."""
     place, value = document.place, document
     node: Any = value
@@ -95,7 +95,7 @@ def locate(document: Table, path: Iterable[str | int]) -> tuple[Place, Any]:
     return place, node
 
 
-def read_document(path: Path, problems: list[Problem]) -> Table:
+def read_document(path: Path, problems: list[Problem]) -> Entries:
     """The file's mapping. Faults that leave it readable are added to `problems`."""
     try:
         with path.open("rb") as file:
@@ -107,7 +107,7 @@ def read_document(path: Path, problems: list[Problem]) -> Table:
     return parse_document(decode(raw, str(path)), str(path), problems)
 
 
-def parse_document(text: str, file: str, problems: list[Problem]) -> Table:
+def parse_document(text: str, file: str, problems: list[Problem]) -> Entries:
     try:
         _check_nesting(text, file)
         root = yaml.compose(text, Loader)
@@ -119,7 +119,7 @@ def parse_document(text: str, file: str, problems: list[Problem]) -> Table:
     document = None if root is None else _Builder(file, problems).build(root, 0)
     if document is None:
         raise refuse(Place(file, 1), "the file is empty")
-    if not isinstance(document, Table):
+    if not isinstance(document, Entries):
         raise refuse(document.place, "the file must be a mapping of keys to values")
     return document
 
@@ -170,7 +170,7 @@ class _Builder:
         self._problems = problems
         self._values = 0
 
-    def build(self, node: yaml.Node, depth: int) -> Text | Items | Table | None:
+    def build(self, node: yaml.Node, depth: int) -> Text | Items | Entries | None:
         place = self._place(node)
         self._values += 1
         if self._values > limits.VALUES:
@@ -185,8 +185,8 @@ class _Builder:
             return Items(self.build(item, depth + 1) for item in node.value).at(place)
         return None if node.tag == _YAML_TAG + "null" else Text(node.value).at(place)
 
-    def _table(self, node: yaml.MappingNode, depth: int) -> Table:
-        table = Table().at(self._place(node))
+    def _table(self, node: yaml.MappingNode, depth: int) -> Entries:
+        table = Entries().at(self._place(node))
         inherited: list[Any] = []
         first_seen: dict[str, int] = {}
         for key_node, value_node in node.value:
@@ -201,14 +201,14 @@ class _Builder:
                 self._problems.append(Problem(place, cause))
             else:
                 first_seen[key_node.value] = place.line
-                if key_node.value == "routers" and isinstance(value, Table):
+                if key_node.value == "routers" and isinstance(value, Entries):
                     # A bare `A:` is a router with no settings. Only a written null removes one.
                     bare = (key.value for key, inner in value_node.value if inner.value == "")
-                    value.update({name: Table().at(place) for name in bare if value.get(name, "") is None})
+                    value.update({name: Entries().at(place) for name in bare if value.get(name, "") is None})
                 table[Text(key_node.value).at(place)] = value
         if not all(isinstance(other, dict) for other in inherited):
             raise refuse(table.place, "'<<' merges only mappings")
-        merged = Table().at(table.place)
+        merged = Entries().at(table.place)
         for other in inherited:
             merged.update({key: value for key, value in other.items() if key not in merged})
         merged.update(table)

@@ -8,7 +8,7 @@ from importlib.metadata import entry_points
 from itertools import combinations
 from typing import Any
 
-from orchestrator.scenario.document import Table, locate
+from orchestrator.scenario.document import Entries, locate
 from orchestrator.scenario.expectation import Expectation, Outcomes
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.selectors import Selector
@@ -18,7 +18,7 @@ from orchestrator.scenario.values import Faults, KeyPath
 _ALIKE = 0.65  # ffr is that close to frr, and freertr is not
 
 
-def keys_without_value(document: Table) -> Faults:
+def keys_without_value(document: Entries) -> Faults:
     """By now a null that removed something inherited has gone."""
     for key in ("expect", "claim"):
         if key in document:
@@ -39,7 +39,7 @@ def _nulls(path: KeyPath, node: Any) -> Faults:
             yield from _nulls((*path, key), inner)
 
 
-def idle_expectations(scenario: Scenario, document: Table) -> Faults:
+def idle_expectations(scenario: Scenario, document: Entries) -> Faults:
     # An `expect` takes the place of the rule that any finding fails.
     if not any(expectation.checks_for_some_software for expectation in scenario.expect.values()):
         for name, expectation in scenario.expect.items():

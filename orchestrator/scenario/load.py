@@ -10,10 +10,10 @@ from orchestrator import resources
 from orchestrator.errors import BadInput, nearest
 from orchestrator.scenario import limits
 from orchestrator.scenario.document import (
+    Entries,
     Place,
     Problem,
     ScenarioError,
-    Table,
     Text,
     locate,
     parse_document,
@@ -111,7 +111,7 @@ def _without_shared_networks(files: list[Path]) -> list[Path]:
     return [file for file in files if file.resolve() not in extended & stepless] or files
 
 
-def _resolve(document: Table, path: Path, problems: list[Problem]) -> list[Scenario]:
+def _resolve(document: Entries, path: Path, problems: list[Problem]) -> list[Scenario]:
     if document.get("name") is None:
         stem = os.fsencode(path.stem).decode(errors="replace")  # the same in any locale
         document[Text("name").at(document.place)] = Text(stem).at(document.place)
@@ -126,7 +126,7 @@ def _resolve(document: Table, path: Path, problems: list[Problem]) -> list[Scena
     return [scenario for scenario in scenarios if scenario]
 
 
-def inherit(document: Table, chain: list[Path], problems: list[Problem]) -> Table:
+def inherit(document: Entries, chain: list[Path], problems: list[Problem]) -> Entries:
     place, _ = locate(document, ["extends"])
     reference = document.pop("extends", None)
     if reference is None:
@@ -160,7 +160,7 @@ def _find_parent(reference: str, folder: Path, place: Place) -> Path:
     raise refuse(place, f"cannot find {reference[:200]!r} to extend; {nearest(reference[:200], known)}")
 
 
-def _variants(document: Table) -> list[Table]:
+def _variants(document: Entries) -> list[Entries]:
     place, _ = locate(document, ["variants"])
     overlays = document.pop("variants", None) or {}
     if "variant" in document:
@@ -174,9 +174,9 @@ def _variants(document: Table) -> list[Table]:
     for name, overlay in overlays.items():
         if name == BASE:
             raise refuse(name.place, f"the scenario itself is the variant '{BASE}'; choose another name")
-        if not isinstance(overlay, Table | None):
+        if not isinstance(overlay, Entries | None):
             raise refuse(name.place, f"variant '{name}' must be a mapping")
-        variant = merge(document, overlay or Table().at(name.place))
+        variant = merge(document, overlay or Entries().at(name.place))
         for key in ("extends", "variants", "abstract"):
             if key in variant:
                 raise refuse(locate(variant, [key])[0], f"a variant cannot have '{key}'")

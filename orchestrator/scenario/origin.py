@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass, field
 
-from orchestrator.scenario.document import Table, locate
+from orchestrator.scenario.document import Entries, locate
 
 
 @dataclass(frozen=True)
 class Origin:
     """Where a scenario was written down is no part of what it says, so all origins are equal."""
 
-    document: Table | None = field(default=None, compare=False, repr=False)
+    document: Entries | None = field(default=None, compare=False, repr=False)
 
     def place(self, *path: str | int) -> str:
         """The start of a message, "FILE:LINE: ", or nothing for a scenario that came from no file."""

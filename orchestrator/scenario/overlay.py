@@ -5,16 +5,16 @@ from typing import Any
 
 from orchestrator.errors import nearest
 from orchestrator.scenario import limits
-from orchestrator.scenario.document import Items, Problem, Table, Text, refuse
+from orchestrator.scenario.document import Entries, Items, Problem, Text, refuse
 
 _WHOLE_VALUE = re.compile(r"\$(\w+)|\$\{(\w+)\}")
 _INSIDE_TEXT = re.compile(r"\$\{(\w+)\}")
 _EVIDENCE_OF = {"loop": "loop", "no_route": "blackhole"}
 
 
-def merge(base: Table, over: Table, path: tuple[str, ...] = ()) -> Table:
+def merge(base: Entries, over: Entries, path: tuple[str, ...] = ()) -> Entries:
     """Mappings merge, anything else is replaced, and null removes a key."""
-    merged = Table(base).at(over.place)
+    merged = Entries(base).at(over.place)
     merged.was_trimmed = base.was_trimmed
     if len(path) == 2 and path[0] == "expect":
         _drop_outdated_expectations(merged, over)
@@ -28,7 +28,7 @@ def merge(base: Table, over: Table, path: tuple[str, ...] = ()) -> Table:
         ):
             merged.pop(key, None)
             merged.was_trimmed = True
-        elif isinstance(value, Table) and isinstance(below, Table) and not _is_whole(path, key):
+        elif isinstance(value, Entries) and isinstance(below, Entries) and not _is_whole(path, key):
             merged[key] = merge(below, value, (*path, key))
             merged.was_trimmed |= merged[key].was_trimmed
         else:
@@ -41,7 +41,7 @@ def _is_whole(path: tuple[str, ...], key: str) -> bool:
     return path == ("parameters",) or (key == "claim" and (not path or path[:-1] == ("variants",)))
 
 
-def _drop_outdated_expectations(inherited: Table, over: Table) -> None:
+def _drop_outdated_expectations(inherited: Entries, over: Entries) -> None:
     """A control that says `findings: []` does not also expect its parent's loop."""
     if "one_of" in over:
         inherited.clear()
@@ -60,12 +60,12 @@ class Expander:
         self._problems = problems
         self._values = 0
 
-    def expand(self, document: Table) -> Table:
+    def expand(self, document: Entries) -> Entries:
         parameters = document.get("parameters") or {}
         if not isinstance(parameters, dict):
             raise refuse(document.place, "'parameters' must be a mapping of names to values")
-        body = Table({key: value for key, value in document.items() if key != "parameters"})
-        expanded: Table = self._expand(body.at(document.place), parameters, 0)
+        body = Entries({key: value for key, value in document.items() if key != "parameters"})
+        expanded: Entries = self._expand(body.at(document.place), parameters, 0)
         return expanded
 
     def _expand(self, node: Any, parameters: dict[str, Any], depth: int) -> Any:
@@ -78,8 +78,8 @@ class Expander:
             raise refuse(node.place, "a parameter refers to itself, or parameters nest too deeply")
         if isinstance(node, Items):
             return Items(self._expand(item, parameters, depth + 1) for item in node).at(node.place)
-        if isinstance(node, Table):
-            table = Table().at(node.place)
+        if isinstance(node, Entries):
+            table = Entries().at(node.place)
             table.was_trimmed = node.was_trimmed
             for key, value in node.items():
                 name = self._word(self._expand(key, parameters, depth + 1), key)

@@ -5,7 +5,7 @@ from pydantic_core import ErrorDetails
 
 from orchestrator.errors import nearest
 from orchestrator.scenario.coherence import incoherences
-from orchestrator.scenario.document import Problem, Table, locate
+from orchestrator.scenario.document import Entries, Problem, locate
 from orchestrator.scenario.idle import idle_expectations, keys_without_value, warn_of_idle_selectors
 from orchestrator.scenario.model import Scenario
 from orchestrator.scenario.origin import Origin
@@ -27,7 +27,7 @@ _EXPECTED = {
 }
 
 
-def validate(document: Table, problems: list[Problem]) -> Scenario | None:
+def validate(document: Entries, problems: list[Problem]) -> Scenario | None:
     defined = {kind: document.get(key) for kind, key in _DEFINED_UNDER.items()}
     vocabulary = Vocabulary(
         {kind: names if isinstance(names, dict) else {} for kind, names in defined.items()}
@@ -58,11 +58,11 @@ def validate(document: Table, problems: list[Problem]) -> Scenario | None:
     return scenario
 
 
-def _placed(document: Table, faults: Faults) -> list[Problem]:
+def _placed(document: Entries, faults: Faults) -> list[Problem]:
     return [Problem(locate(document, path)[0], cause) for path, cause in faults]
 
 
-def _cause(error: ErrorDetails, document: Table, vocabulary: Vocabulary) -> str:
+def _cause(error: ErrorDetails, document: Entries, vocabulary: Vocabulary) -> str:
     kind, path, context = error["type"], error["loc"], error.get("ctx", {})
     key = next((part for part in reversed(path) if isinstance(part, str) and part != "[key]"), "scenario")
     if kind == "value_error":

@@ -102,7 +102,7 @@ class Cluster:
     def supervise(self, ended: Event) -> None:
         """Fails the trials once the scheduler is silent, or has had no worker for too long."""
         silence = parse_timedelta(dask.config.get("distributed.comm.timeouts.tcp"))
-        patience = parse_timedelta(
+        allowed = parse_timedelta(
             dask.config.get("distributed.scheduler.no-workers-timeout", None) or _SECONDS_WITHOUT_WORKERS
         )
         deadline = None
@@ -116,10 +116,10 @@ class Cluster:
             if workers:
                 deadline = None
             elif deadline is None:
-                deadline = time.monotonic() + patience
+                deadline = time.monotonic() + allowed
                 _log.warning(
                     f"The cluster at {self._address} has no worker. "
-                    f"Waiting {patience:g} s for one; {_NO_WORKERS_SETTING} sets how long."
+                    f"Waiting {allowed:g} s for one; {_NO_WORKERS_SETTING} sets how long."
                 )
             elif time.monotonic() > deadline:
                 return self._fail(self._no_worker)

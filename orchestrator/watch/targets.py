@@ -8,7 +8,7 @@ from pydantic import TypeAdapter, ValidationError
 from orchestrator.errors import BadInput, nearest
 from orchestrator.file_names import slug, unused_name
 from orchestrator.observe.programs import ProgramTransport
-from orchestrator.scenario.document import Problem, ScenarioError, Table, locate, read_document, refuse
+from orchestrator.scenario.document import Entries, Problem, ScenarioError, locate, read_document, refuse
 from orchestrator.scenario.values import Name
 
 _KEYS = ("name", "ssh_config", "routers")
@@ -57,7 +57,7 @@ def _from_lab(file: Path) -> Targets:
     return targets
 
 
-def _from_inventory(file: Path, document: Table, problems: list[Problem]) -> Targets:
+def _from_inventory(file: Path, document: Entries, problems: list[Problem]) -> Targets:
     from orchestrator.observe.ssh import SshTransport
     from orchestrator.observe.ssh_config import users_login
 

@@ -9,9 +9,9 @@ from orchestrator.cli.main import app
 from orchestrator.scenario.load import load_file, load_text
 from orchestrator.theory.analysis import Analysis
 from orchestrator.theory.verdict import check
+from tests.faults.conftest import INPUTS
 from tests.theory.networks import FLAP, TWO_INSTANCES, TWO_REFLECTORS
 
-INPUTS = Path(__file__).parent / "inputs"
 HEAD = "prefixes: {P: 198.51.100.0/24, S: 203.0.113.0/24}\n"
 # B is a second border between the two instances, and redistributes nothing.
 TWO_BORDERS = f"""{HEAD}

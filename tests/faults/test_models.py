@@ -1,7 +1,5 @@
 """The models judge a network as a lab does, and name a cause only where they know it."""
 
-from pathlib import Path
-
 import pytest
 
 from orchestrator.detect.findings import Blackhole, Drop
@@ -11,9 +9,9 @@ from orchestrator.theory.analysis import Analysis
 from orchestrator.theory.causes import cause
 from orchestrator.theory.summary import summary
 from orchestrator.theory.verdict import check
+from tests.faults.conftest import INPUTS
 from tests.theory.networks import FLAP, load
 
-INPUTS = Path(__file__).parent / "inputs"
 LINE = "routers: {A: {}, B: {}, C: {}}\ninstances: {igp: {protocol: ospf, links: [[A, B], [B, C]]}}\n"
 FROM_A = "{originate: {at: A, prefix: P, into: igp}}"
 

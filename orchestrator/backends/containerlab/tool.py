@@ -100,9 +100,9 @@ def _start(command: list[str], output: int = subprocess.DEVNULL) -> subprocess.P
         raise HostTrouble(f"cannot start containerlab: {error.strerror}") from None
 
 
-def _end(process: subprocess.Popen[bytes], patience: float) -> None:
+def _end(process: subprocess.Popen[bytes], seconds: float) -> None:
     try:
-        process.wait(patience)
+        process.wait(seconds)
     except subprocess.TimeoutExpired:
         with suppress(PermissionError):  # it may have made itself root
             process.kill()

@@ -42,14 +42,14 @@ def vendors_rule(graph: RedistributionGraph) -> Breaches:
     """Follows each route, with its tag, from one router to another."""
     parts = nx.strongly_connected_components(digraph(graph.live_edges))
     part_of = {vertex: number for number, part in enumerate(parts) for vertex in part}
-    leaving: dict[str, list[int]] = {vertex: [] for vertex in graph.source_of}
+    outgoing: dict[str, list[int]] = {vertex: [] for vertex in graph.source_of}
     edges = graph.live_edges
     for number, edge in enumerate(edges):
-        leaving[edge.source].append(number)
+        outgoing[edge.source].append(number)
     tags_matter = any(entry.match.tag is not None for edge in edges for entry in edge.rules)
 
     def onward(vertex: str, tag: int, sender: str) -> Iterator[tuple[int, int]]:
-        for number in leaving[vertex]:
+        for number in outgoing[vertex]:
             if edges[number].router != sender and (entry := passing(edges[number].rules, tag)):
                 yield number, tag_after(entry, tag) if tags_matter else 0
 

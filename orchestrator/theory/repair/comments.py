@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from orchestrator.scenario.document import Loader, Place, Table, Text
+from orchestrator.scenario.document import Entries, Loader, Place, Text
 from orchestrator.theory.writing import WIDTH, Dumper
 
 NOWHERE = Place("", 0)  # of what no file holds
@@ -33,7 +33,7 @@ def places(value: Any) -> set[Place]:
     return {value.place} - {NOWHERE} if isinstance(value, Text) else set()
 
 
-def written(document: Table, sources: Mapping[str, str]) -> str:
+def written(document: Entries, sources: Mapping[str, str]) -> str:
     """`sources` has the text of each file by its name. The head of the first one stays at the head."""
     styles: Styles = {}
     comments = [comment for file, text in sources.items() for comment in _read(file, text, styles)]
@@ -94,7 +94,7 @@ def _events(value: Any, flow: bool, key: str, styles: Styles) -> Iterator[tuple[
 def _fits_a_line(value: Any) -> bool:
     if isinstance(value, str):
         return "\n" not in value
-    if isinstance(value, list) and any(isinstance(item, Table) and item.place == NOWHERE for item in value):
+    if isinstance(value, list) and any(isinstance(item, Entries) and item.place == NOWHERE for item in value):
         return False
     inner = value.values() if isinstance(value, dict) else value or ()
     return len(places(value)) <= 1 and all(map(_fits_a_line, inner))

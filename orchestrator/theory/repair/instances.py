@@ -245,7 +245,7 @@ def _two_paths(
     used = nx.max_flow_min_cost(flow, (SOURCE, "in"), (SINK, "in"))
     if used[SOURCE, "in"][SOURCE, "out"] < 2:
         return []
-    leaving = ((tail, heads) for (tail, side), heads in used.items() if side == "out")
-    arcs = [(tail, head) for tail, heads in leaving for (head, _), units in heads.items() if units]
+    outgoing = ((tail, heads) for (tail, side), heads in used.items() if side == "out")
+    arcs = [(tail, head) for tail, heads in outgoing for (head, _), units in heads.items() if units]
     fed_by = {head[1]: tail[1] for tail, head in arcs if head[0] == "router"}
     return [(fed_by[tail[1]], tail[1], head[1]) for tail, head in arcs if tail[0] == "router"]

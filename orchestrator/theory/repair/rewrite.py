@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from orchestrator.errors import BadInput
-from orchestrator.scenario.document import Items, Table, Text, decode, read_document
+from orchestrator.scenario.document import Entries, Items, Text, decode, read_document
 from orchestrator.scenario.load import inherit, load_file, load_text
 from orchestrator.scenario.model import BASE, Scenario
 from orchestrator.scenario.overlay import merge
@@ -40,7 +40,7 @@ def _unnamed(scenario: Scenario) -> Scenario:
     return scenario.model_copy(update={"name": ""})
 
 
-def _repaired(document: Table, before: Scenario, after: Scenario) -> Table:
+def _repaired(document: Entries, before: Scenario, after: Scenario) -> Entries:
     old = _table({key: value for key, value in document.items() if key not in _FILE_KEYS}, document)
     old[_new("name")] = _new(after.name)
     overlays = document.get("variants") or _table({})
@@ -62,8 +62,8 @@ def _network(scenario: Scenario) -> dict[str, Any]:
     return {key: value for key, value in scenario.to_data().items() if key != "name"}
 
 
-def _table(items: dict[Any, Any], like: Table | None = None) -> Table:
-    return Table(items).at(NOWHERE if like is None else like.place)
+def _table(items: dict[Any, Any], like: Entries | None = None) -> Entries:
+    return Entries(items).at(NOWHERE if like is None else like.place)
 
 
 def _new(value: Any, key: str = "") -> Any:
@@ -81,7 +81,7 @@ def _patched(as_written: Any, have: Any, want: Any, key: str = "") -> Any:
         return as_written
     if isinstance(as_written, Items) and isinstance(want, list) and len(as_written) == len(have):
         return Items(_patched_items(as_written, have, want)).at(as_written.place)
-    if isinstance(as_written, Table) and isinstance(want, dict):
+    if isinstance(as_written, Entries) and isinstance(want, dict):
         changed = [name for name in have | want if have.get(name) != want.get(name)]
         if all(name in as_written for name in changed if name in have):
             table = _table(as_written, as_written)
@@ -117,20 +117,20 @@ def _role(item: Any) -> object:
     return next(iter(item), None), *(item.get(key) for key in ("from", "into", "match", "deny"))
 
 
-def _overlay(root: Table, overlay: Table, wanted: Table) -> Table:
+def _overlay(root: Entries, overlay: Entries, wanted: Entries) -> Entries:
     for _ in range(_ROUNDS):
         overlay = _corrected(overlay, root, merge(root, overlay), wanted)
     return overlay
 
 
-def _corrected(overlay: Any, below: Any, merged: Table, wanted: Table) -> Table:
-    table = _table(overlay, overlay) if isinstance(overlay, Table) else _table({})
-    inherited = below if isinstance(below, Table) else {}
+def _corrected(overlay: Any, below: Any, merged: Entries, wanted: Entries) -> Entries:
+    table = _table(overlay, overlay) if isinstance(overlay, Entries) else _table({})
+    inherited = below if isinstance(below, Entries) else {}
     for key in {**merged, **wanted}:
         have, want = merged.get(key), wanted.get(key)
         if key not in wanted and key not in inherited:
             table.pop(key, None)
-        elif have != want and isinstance(have, Table) and isinstance(want, Table):
+        elif have != want and isinstance(have, Entries) and isinstance(want, Entries):
             table[_new(key)] = _corrected(table.get(key), inherited.get(key), have, want)
         elif have != want:
             table[_new(key)] = want
