@@ -12,7 +12,7 @@ import yaml
 
 NAME = "réseau → 网 🕸"
 UNROUTED = f"name: {NAME}\nprefixes: {{P: 198.51.100.0/24}}\nrouters: {{A: {{}}, B: {{}}}}\nlinks: [[A, B]]\n"
-SAVED = Path(__file__).parents[1] / "run/saved/format-1"
+SAVED = Path(__file__).parents[1] / "results/saved/format-1"
 NO_UTF_8 = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
 
 

@@ -183,7 +183,7 @@ def test_a_cluster_with_no_worker_says_so_and_the_run_can_be_finished(cluster, f
     ],
 )
 def test_a_worker_with_other_code_is_named(differs, complaint, cluster, long_run, tmp_path):
-    if not differs and (Path(sysconfig.get_path("purelib")) / "orchestrator").exists():
+    if not differs and (Path(sysconfig.get_path("purelib")) / "orchestrator/sweep").exists():
         pytest.skip("flaplab is installed beside Dask")
     for part in ("orchestrator", "templates") if differs else ():
         shutil.copytree(ROOT / part, tmp_path / "other" / part)
