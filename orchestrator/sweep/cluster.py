@@ -26,7 +26,10 @@ _CHECK_SECONDS = 1
 _SECONDS_WITHOUT_WORKERS = 30
 _NO_WORKERS_SETTING = "DASK_DISTRIBUTED__SCHEDULER__NO_WORKERS_TIMEOUT"
 # Sent as text, since a scheduler or worker that cannot unpickle a function gives no usable answer.
-_SERVE = "__import__('importlib').import_module('orchestrator.sweep.worker').serve(fingerprint, work)"
+_SERVE = (
+    "__import__('orchestrator.errors') and "  # every version has this
+    "__import__('importlib').import_module('orchestrator.sweep.worker').serve(fingerprint, work)"
+)
 _OTHER_VERSION = "has another version of flaplab; install this one there, and restart the worker"
 
 _log = logging.getLogger(__name__)
@@ -160,6 +163,6 @@ def _why_unfit(answer: object) -> str:
     """From what a worker returned or raised."""
     if not isinstance(answer, ImportError):
         return _OTHER_VERSION if answer is None else ""
-    if answer.name == "orchestrator":
+    if answer.name in ("orchestrator", "orchestrator.errors"):
         return "has no flaplab; install this version there, and restart the worker"
     return _OTHER_VERSION if "orchestrator." in str(answer) else f"cannot import flaplab: {answer}"

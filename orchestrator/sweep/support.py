@@ -1,6 +1,7 @@
 """Decides, before any lab is built, whether the chosen software can express a scenario."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 
 from orchestrator.errors import BadInput, nearest
 from orchestrator.phrases import listed
@@ -22,6 +23,7 @@ def software_by_router(
     scenario: Scenario, default: str, find: Callable[[str], Software]
 ) -> dict[str, Software]:
     _check_family_names(scenario)
+    find = cache(find)
 
     def software_of(name: str, own: str | None) -> Software:
         try:
