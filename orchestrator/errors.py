@@ -36,6 +36,14 @@ class Unsupported(FlaplabError):
     """The software cannot express the scenario. The text says what it lacks."""
 
 
+class ClockIgnored(FlaplabError):
+    """A daemon waits in a way that flaplab cannot speed up."""
+
+    def __init__(self, router: str, why: str) -> None:
+        super().__init__(f"on {router}, {why}")
+        self.router = router
+
+
 class ContactLost(FlaplabError):
     """A router stopped answering."""
 

@@ -11,6 +11,7 @@ from socket import socket
 from types import ModuleType
 from typing import TypedDict
 
+from orchestrator.clock.jumping import StartTimekeeper
 from orchestrator.errors import BadInput, HostTrouble, nearest
 from orchestrator.observe.transport import Transport
 from orchestrator.software.family import Startup
@@ -67,6 +68,7 @@ class DeployedLab(dict[str, Transport]):
         super().__init__()
         self.keep = keep
         self.open_socket = open_socket
+        self.start_timekeeper: StartTimekeeper | None = None  # where the clock can jump
         self.without_ssh: list[str] = []  # where a backend had to fall back on something else
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from orchestrator.backends import sysctls
 from orchestrator.backends.lab import NETWORK_SCRIPT, START_SCRIPT, LabSpec, NodeSpec
-from orchestrator.clock import waits
+from orchestrator.clock import library
 from orchestrator.jinja import render_template
 from orchestrator.software.installation import NODE_FOLDER
 from orchestrator.topology.model import Node, Topology
@@ -13,6 +13,8 @@ from orchestrator.topology.switch import SWITCH, with_switch
 
 # Inside a node: NAME.pid while a daemon runs, NAME.exit with its status once it has ended.
 STATUS_FOLDER = "/run/flaplab"
+# In its folder: NAME.real-timer names a kernel's timer that the daemon has set, which no clock can hurry.
+REAL_TIMER = "real-timer"
 # Exit statuses of the start script.
 DAEMON_ENDED, CONFIG_REFUSED, NO_FAST_CLOCK = 10, 11, 12
 
@@ -36,7 +38,8 @@ def scripts(spec: NodeSpec, node: Node, number: int) -> dict[str, str]:
         search_path=(*spec.software.search_path, *spec.startup.search_path),
         folder=NODE_FOLDER,
         status=STATUS_FOLDER,
-        waits=waits.LIBRARY,
+        preload=library.PRELOAD,
+        real_timer=REAL_TIMER,
         exits={"daemon": DAEMON_ENDED, "config": CONFIG_REFUSED, "clock": NO_FAST_CLOCK},
     )
     network = render_template("node/network.sh.j2", node=node, seed=number, sysctls=sysctls)

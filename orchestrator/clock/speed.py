@@ -1,15 +1,18 @@
 """How fast a lab's clocks may run, and how long a stall the routers forgive."""
 
 import os
+from typing import Literal
 
 from orchestrator.errors import BadInput
+
+ClockKind = Literal["jump", "steady", "real"]
+Speed = float | Literal["jump"]
 
 HIGHEST_SPEED = 1000
 # Protocol seconds. Half of what OSPF's stock timers forgive before they drop a neighbour.
 LAG_LIMIT = 15.0
 LAG_LIMITS_PER_ROUND = 3
-# Beyond these, milliseconds of real latency become seconds that the protocols can see.
-_TOP_SPEED, _TOP_SPEED_ELSEWHERE = {"namespace": 80.0}, 20.0
+_TOP_STEADY_SPEED = 20.0  # beyond it, milliseconds of SSH become seconds that the protocols can see
 _ROUTERS_TIMES_SPEED_PER_CORE = 500.0  # a lab converges in bursts
 _PREFIXES_TIMES_SPEED = 20_000.0  # dumping a large table stalls a daemon
 
@@ -25,13 +28,10 @@ def lag_limit(lockstep: float) -> float:
     return min(LAG_LIMIT, lockstep / LAG_LIMITS_PER_ROUND) if lockstep else LAG_LIMIT
 
 
-def top_speed(backend: str, routers: int, prefixes: int, lockstep: float) -> float:
-    ceiling = min(
-        _TOP_SPEED.get(backend, _TOP_SPEED_ELSEWHERE),
-        _ROUTERS_TIMES_SPEED_PER_CORE * cores() / routers,
-        _PREFIXES_TIMES_SPEED / prefixes,
-    )
-    return ceiling * lag_limit(lockstep) / LAG_LIMIT
+def steady_speed(routers: int, prefixes: int, lockstep: float) -> float:
+    """For a lab whose clock cannot jump."""
+    by_size = min(_ROUTERS_TIMES_SPEED_PER_CORE * cores() / routers, _PREFIXES_TIMES_SPEED / prefixes)
+    return max(1, round(min(_TOP_STEADY_SPEED, by_size) * lag_limit(lockstep) / LAG_LIMIT))
 
 
 def cores() -> int:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
-from orchestrator.clock.speed import LAG_LIMIT
+from orchestrator.clock.speed import LAG_LIMIT, ClockKind
 from orchestrator.detect.choices import choices_for
 from orchestrator.detect.delivery import disagreements
 from orchestrator.detect.failures import Failures
@@ -56,7 +56,8 @@ Verdicts = dict[str, PrefixVerdict]  # by prefix, at a check or at the end
 class Judgement:
     """With a doubt or a stop, and no crash, the trial supports no verdict."""
 
-    speed: float
+    speed: float  # the rate achieved
+    clock: ClockKind = "real"
     checks: list[Verdicts] = field(default_factory=list)
     final: Verdicts = field(default_factory=dict)
     # By prefix and router, the next hops just before the first permuted step.
@@ -82,7 +83,8 @@ class Judgement:
 
 def judge(history: History) -> Judgement:
     replay, transients = Replay(history.header), TransientLoops(history.header.speed)
-    judgement = Judgement(history.header.speed)
+    speed = history.header.speed
+    judgement = Judgement(speed, "jump" if history.header.jumps else "real" if speed == 1 else "steady")
     latest: Verdicts = {}
     step, finished, gaps = "start-up", False, set[str]()
     failures, storms, plane = Failures(), list[Note](), ForwardingPlane(replay)
@@ -120,8 +122,10 @@ def judge(history: History) -> Judgement:
                 judgement.doubts += rule_doubts(history.header, event)
             case ev.Noted(_, kind, routers, summary):
                 judgement.notes.append(Note(kind=kind, prefix=None, routers=routers, summary=summary))
-            case ev.Finished():
-                finished = True
+            case ev.Finished() | ev.Stopped():
+                finished |= isinstance(event, ev.Finished)
+                if history.header.jumps and event.real_seconds:
+                    judgement.speed = round(event.t / event.real_seconds, 1)
     judgement.doubts[:0] = replay.doubts
     judgement.stopped = replay.stopped
     if not judgement.stopped and not (finished and judgement.final):

@@ -32,6 +32,7 @@ def describe_oscillation(replay: Replay, forwarding: Forwarding, now: float) -> 
         sampled = period < _SHORTEST_TIMED_PERIOD * replay.header.speed
     else:  # the daemon's own counter may show changes that fell between the last few polls
         sampled = period < _SHORTEST_POLLED_PERIOD or activity.last_unseen >= marks[-10:][0].t
+    sampled |= replay.pushed
     history = _States(replay, forwarding, routers, changes)
     if sampled:
         states = _samples(history.between(changes[0], changes[-1]))

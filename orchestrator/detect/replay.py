@@ -29,6 +29,7 @@ class Replay:
         self.stopped: ev.Stopped | None = None
         self.worst_lag = 0.0
         self.lag_limit = lag_limit(header.lockstep)
+        self.pushed = False  # in this step, so times between changes are not the real ones
         self.too_fast = False  # a doubt that only a slower clock can remove
         self.ready = False
         self.step_began = 0.0
@@ -70,6 +71,8 @@ class Replay:
                     self.gaps.setdefault((router, channel), event)
                 else:
                     self.gaps.pop((router, channel), None)
+            case ev.ClockPushed():
+                self.pushed = True
             case ev.Lagged():
                 self._lagged(event)
             case ev.Ready() | ev.StepStarted():
@@ -130,6 +133,7 @@ class Replay:
         self._protected = steady - set(intent.optional)
         self.ready, self.intent, self.activities = True, intent, {}
         self.step_began = self.watched_since = t
+        self.pushed = False
 
     def _fib_changed(self, event: ev.FibChanged) -> None:
         fib = self.fib[event.router]
@@ -173,13 +177,16 @@ class Replay:
 
     def _has_short_timers(self, adjacency: tuple[str, str]) -> bool:
         undisturbed = adjacency not in self.intent.disturbed
-        return self.header.speed > 1 and adjacency[0] in self.intent.short_timers and undisturbed
+        is_fast = self.header.speed > 1 or self.header.jumps
+        return is_fast and adjacency[0] in self.intent.short_timers and undisturbed
 
     def _lagged(self, event: ev.Lagged) -> None:
         if self.ready:
             if event.seconds > self.lag_limit >= self.worst_lag:
+                at = "" if self.header.jumps else f" at {self.header.speed:g}x"
+                cure = "fewer --jobs" if self.header.jumps else "a lower --speed or fewer --jobs"
                 self.doubts.append(
-                    f"starved of CPU at {self.header.speed:g}x: {event.router or 'the poller'} stalled for "
-                    f"{event.seconds:.0f} protocol seconds; use a lower --speed or fewer --jobs"
+                    f"starved of CPU{at}: {event.router or 'the poller'} stalled for "
+                    f"{event.seconds:.0f} protocol seconds; use {cure}"
                 )
             self.worst_lag = max(self.worst_lag, event.seconds)

@@ -32,6 +32,7 @@ class Header:
     lockstep: float = 0.0  # the seconds between deliveries of routing messages, if they were held
     sealed: bool = False  # nobody is there but these routers, on these wires
     sources: dict[str, tuple[str, ...]] = field(default_factory=dict)  # by router: whence its traffic comes
+    jumps: bool = False  # whenever the lab slept; `speed` is then 1, the rate while it worked
 
 
 @dataclass(frozen=True, slots=True)
@@ -153,6 +154,14 @@ class Lagged:
 
 
 @dataclass(frozen=True, slots=True)
+class ClockPushed:
+    """Routes changed so fast that the lab never slept, and its jumping clock was pushed on regardless."""
+
+    t: float
+    event: Literal["pushed"] = "pushed"
+
+
+@dataclass(frozen=True, slots=True)
 class Ready:
     """Every adjacency is up, and the steps may begin."""
 
@@ -250,12 +259,14 @@ class Stopped:
     t: float
     reason: str
     blame: Literal["doubt", "input", "host"]
+    real_seconds: float = 0.0
     event: Literal["stopped"] = "stopped"
 
 
 @dataclass(frozen=True, slots=True)
 class Finished:
     t: float
+    real_seconds: float = 0.0
     event: Literal["finished"] = "finished"
 
 
@@ -270,6 +281,7 @@ Event = (
     | DaemonExited
     | Gap
     | Lagged
+    | ClockPushed
     | Ready
     | StepStarted
     | StepTookEffect

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from orchestrator.clock.library import ensure_clock
 from orchestrator.errors import HostTrouble
 from orchestrator.images.debian import Progress
 from orchestrator.images.rootfs import build_root
@@ -32,19 +33,20 @@ def cached(family: str, release: Release) -> Software | None:
 
 
 def fetch(family: str, release: Release, progress: Progress, again: bool = False) -> Software:
-    if not again and (software := cached(family, release)):
-        return software
     try:
-        with locked(release.name, progress):
-            if again or not cached(family, release):
-                _build(release, progress)
+        if again or not (software := cached(family, release)):
+            with locked(release.name, progress):
+                if again or not cached(family, release):
+                    _build(release, progress)
+            software = cached(family, release)
+        if not (software and software.root):
+            raise HostTrouble(f"{cache_folder() / release.name} was removed while it was being fetched")
+        ensure_clock(software.root)
     except OSError as error:
         raise HostTrouble(
             f"cannot write the cache at {cache_folder()}: {error.strerror}; FLAPLAB_CACHE names another place"
         ) from None
-    if software := cached(family, release):
-        return software
-    raise HostTrouble(f"{cache_folder() / release.name} was removed while it was being fetched")
+    return software
 
 
 @contextmanager

@@ -6,11 +6,12 @@ from dataclasses import replace
 
 from docker.errors import ImageNotFound
 
-from orchestrator.clock.waits import LIBRARY
+from orchestrator.clock.library import FOLDER, PRELOAD
 from orchestrator.docker_engine import engine
 from orchestrator.errors import BadInput, BrokenInstallation, HostTrouble
 from orchestrator.images.cache import fetch
 from orchestrator.images.debian import Progress
+from orchestrator.images.own.root import TOOLS
 from orchestrator.jinja import render_template
 from orchestrator.observe.programs import RELAYS
 from orchestrator.software.family import Family
@@ -45,26 +46,23 @@ def image_software(name: str, family: Family, image: str, progress: Progress | N
     if software.has_fast_clock or not progress:
         return software
     with suppress(HostTrouble):  # real time needs nothing from this host
-        mounts = _clock_mounts(family, facts["clock-folder"], progress)
-        if mounts and "fast-clock" in _probe(image, family, mounts):
+        mounts = _clock_mounts(family, progress)
+        if "fast-clock" in _probe(image, family, mounts):
             return replace(software, has_fast_clock=True, mounts=mounts)
     progress(f"{name}: the image cannot load a fast clock, so its labs run in real time")
     return software
 
 
-def _clock_mounts(family: Family, place: str, progress: Progress) -> tuple[str, ...]:
-    """The clock of the family's default release, as a mount. Any recent glibc can load it."""
-    releases = (release for release in family.releases if release.name == family.default_release)
-    roots = (fetch(family.name, release, progress).root for release in releases)
-    return tuple(
-        f"{folder}:{place}:ro" for root in roots if root for folder in root.glob("usr/lib/*/faketime")
-    )
+def _clock_mounts(family: Family, progress: Progress) -> tuple[str, ...]:
+    """A mount, from the family's default release if it has one."""
+    release = next((one for one in family.releases if one.name == family.default_release), TOOLS)
+    return (f"{fetch(family.name, release, progress).root}{FOLDER}:{FOLDER}:ro",)
 
 
 def _probe(image: str, family: Family, mounts: tuple[str, ...]) -> dict[str, str]:
     """Runs a script in the image, with no network, and returns the facts that it prints."""
     script = render_template(
-        "node/probe-image.sh.j2", family=family.name, programs=family.programs, relays=RELAYS, waits=LIBRARY
+        "node/probe-image.sh.j2", family=family.name, programs=family.programs, relays=RELAYS, preload=PRELOAD
     )
     with engine() as docker:
         try:

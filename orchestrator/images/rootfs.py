@@ -5,7 +5,7 @@ import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from orchestrator.clock.waits import build_library, build_waits
+from orchestrator.clock.library import build_library
 from orchestrator.errors import HostTrouble
 from orchestrator.images.debian import Progress, download
 from orchestrator.software.family import Release
@@ -15,7 +15,7 @@ GROUPS_SOURCE = Path(__file__).with_name("groups.c")
 
 _TOOLS = (
     *("bash", "dash", "coreutils", "grep", "sed", "procps", "netbase", "ncurses-base"),
-    *("iproute2", "iputils-ping", "tcpdump", "libfaketime", "openssh-server", "socat", "tcc"),
+    *("iproute2", "iputils-ping", "tcpdump", "openssh-server", "socat", "tcc"),
 )
 _UNUSED = ("usr/share/doc", "usr/share/man", "usr/share/locale", "usr/share/info")
 _MERGED_INTO_USR = ("bin", "sbin", "lib", "lib64")
@@ -50,7 +50,6 @@ def build_root(release: Release, root: Path, work: Path, progress: Progress) -> 
             (root / name).symlink_to(target)
     for name, text in _FILES.items():
         (root / name).write_text(text)
-    build_waits(root)
     _wrap_tcpdump(root)
     package = next(package for package in packages if package.name.startswith(release.package + "_"))
     debian_version = package.name.split("_")[1].rpartition("%3a")[2]

@@ -1,7 +1,6 @@
 """A question-and-answer connection to one daemon that stays open, and knows how long answers take."""
 
 import asyncio
-import time
 from collections.abc import Awaitable, Callable
 
 from orchestrator.errors import ContactLost
@@ -37,7 +36,7 @@ class Console:
                         self._channel = await self._connect()
                         if self._greeting is not None:
                             await self._exchange(self._channel, self._greeting)
-                    began = time.monotonic()
+                    began = asyncio.get_running_loop().time()
                     answer = await self._exchange(self._channel, question)
             except TimeoutError:
                 self.close()
@@ -48,11 +47,11 @@ class Console:
             except asyncio.CancelledError:
                 self.close()  # or the next question would get this one's answer
                 raise
-            self._slowest = max(self._slowest, time.monotonic() - began)
+            self._slowest = max(self._slowest, asyncio.get_running_loop().time() - began)
             return answer
 
     def take_slowest(self) -> float:
-        """The longest wait for an answer since the last call, in real seconds."""
+        """The longest wait for an answer since the last call, in the event loop's seconds."""
         slowest, self._slowest = self._slowest, 0.0
         return slowest
 

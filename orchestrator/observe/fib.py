@@ -77,9 +77,10 @@ class FibWatcher:
     async def _dump_when_stale(self) -> None:
         while True:
             await self._stale.wait()
-            await asyncio.sleep(_SETTLE_SECONDS)
-            self._stale.clear()
-            await self.refresh()
+            with self._recorder.clock.held():  # the kernel finishes a change of a link in its own time
+                await asyncio.sleep(_SETTLE_SECONDS)
+                self._stale.clear()
+                await self.refresh()
 
     async def _listen(self, channel: Channel) -> None:
         self._listening = True

@@ -1,7 +1,6 @@
 """Watches all routers of a network, and waits until it is quiet or seen to oscillate."""
 
 import asyncio
-import time
 from collections.abc import Awaitable, Callable, Coroutine, Iterable
 from typing import TypeVar
 
@@ -16,9 +15,7 @@ from orchestrator.observe.transport import Transport
 
 T = TypeVar("T")
 
-GAP_SECONDS = 15.0  # real time that a router may stay out of sight
-# Waking costs CPU, and dozens of labs may share one process.
-_CHECK_SECONDS = 0.25
+GAP_SECONDS = 15.0  # of the event loop's time, that a router may stay out of sight
 _TICKS_PER_LAG_LIMIT = 3
 _AT_ONCE = 8
 _WINDOWS_BEFORE_GIVING_UP = 20
@@ -100,7 +97,7 @@ class Observer:
         clock = self.recorder.clock
         until = clock.now() + seconds
         while (left := until - clock.now()) > 0:
-            await asyncio.sleep(min(left / clock.speed, _CHECK_SECONDS))
+            await asyncio.sleep(min(left / clock.speed, clock.check_seconds))
             self._check()
 
     async def settle(self, thresholds: Thresholds) -> float:
@@ -133,6 +130,6 @@ class Observer:
     async def _keep_time(self) -> None:
         tick = self.recorder.replay.lag_limit / _TICKS_PER_LAG_LIMIT / self.recorder.clock.speed
         while True:
-            began = time.monotonic()
+            began = self.recorder.clock.loop_time()
             await asyncio.sleep(tick)
-            self.recorder.lag("", time.monotonic() - began - tick)
+            self.recorder.lag("", self.recorder.clock.loop_time() - began - tick)

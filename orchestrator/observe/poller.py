@@ -2,7 +2,6 @@
 
 import asyncio
 import random
-import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
@@ -16,6 +15,7 @@ from orchestrator.observe.recorder import Recorder
 _CHANNEL = "daemons"
 # Protocol seconds. FIB events and the daemons' counters show what happens in between.
 _BUSY_INTERVAL, _IDLE_INTERVAL, _BUSY_FOR, _ADJACENCY_INTERVAL = 3.0, 15.0, 12.0, 15.0
+_LONGEST_INTERVAL = 120.0
 _REST_PER_WORK = 4  # polling may take a fifth of a daemon's time at most
 
 
@@ -38,6 +38,7 @@ class DaemonPoller:
         self._epochs: dict[str, int] = {}
         self._revisions: dict[str, int] = {}
         self._last_change = self._adjacencies_due = 0.0
+        self._churned = -1.0  # when a counter last showed a change in BGP
         self._failing = False
 
     async def follow(self) -> None:
@@ -45,20 +46,32 @@ class DaemonPoller:
         try:
             while True:
                 self._nudge.clear()
-                began = time.monotonic()
+                began, started = clock.loop_time(), clock.now()
                 await self.poll(adjacencies=clock.now() >= self._adjacencies_due)
                 if self._failing:
                     await asyncio.sleep(RETRY_SECONDS)
                     continue
-                interval = _BUSY_INTERVAL if clock.now() - self._last_change < _BUSY_FOR else _IDLE_INTERVAL
+                work = clock.loop_time() - began
                 # Jitter, or a flap in step with the polls would look still.
-                due = began + interval * random.uniform(0.6, 1.4) / clock.speed
-                await asyncio.sleep((time.monotonic() - began) * _REST_PER_WORK)
+                due = began + self._interval(started, work) * random.uniform(0.6, 1.4) / clock.speed
+                await asyncio.sleep(work * _REST_PER_WORK)
                 with suppress(TimeoutError):
-                    async with asyncio.timeout(due - time.monotonic()):
+                    async with asyncio.timeout_at(due):
                         await self._nudge.wait()
         finally:
             self._reader.close()
+
+    def _interval(self, poll_began: float, work: float) -> float:
+        clock = self._recorder.clock
+        still = clock.now() - self._last_change
+        interval = _BUSY_INTERVAL if still < _BUSY_FOR else _IDLE_INTERVAL
+        if not clock.jumps:
+            return interval
+        # A storm in BGP alone never lets the clock jump, and only polls can show that it is one.
+        if self._churned >= poll_began:
+            return 0
+        # Polls are most of what a quiet lab costs.
+        return interval if still < _BUSY_FOR else min(max(interval, still / 8, 100 * work), _LONGEST_INTERVAL)
 
     async def poll(self, *, routes: bool = True, thorough: bool = False, adjacencies: bool = False) -> None:
         async with self._turn:
@@ -107,6 +120,8 @@ class DaemonPoller:
                 ):
                     self._last_change = self._recorder.clock.now()
                     self._recorder.add(Churned(self._last_change, self._router, prefix))
+                if self._revisions.get(prefix, revision) != revision:
+                    self._churned = self._recorder.clock.now()
                 self._revisions[prefix] = revision
 
     def _read_adjacencies(self, epochs: dict[str, int]) -> None:

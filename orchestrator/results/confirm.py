@@ -8,7 +8,7 @@ FOLDER = "real-time"  # inside the folder of the trial that it repeats
 def trials_to_repeat(result: Result) -> list[int]:
     """The fewest that show every finding: its first trial, or both where two orders are compared."""
     shown = {n for f in result.findings for n in (f.trials if f.kind == "order-dependent" else f.trials[:1])}
-    return sorted(shown) if any(result.trials[number].speed != 1 for number in shown) else []
+    return sorted(shown) if any(result.trials[number].clock != "real" for number in shown) else []
 
 
 def with_confirmation(result: Result, again: Result) -> Result:

@@ -13,7 +13,7 @@ from orchestrator.errors import BadInput, HostTrouble
 from orchestrator.file_names import slug, unused_name
 from orchestrator.results import manifest, result
 
-TRIALS, _DISCARDED = "trials", "discarded"
+TRIALS = "trials"
 _DEFAULT_PARENT = "flaplab-runs"
 
 
@@ -50,21 +50,6 @@ def exclusively(folder: Path) -> Iterator[None]:
         yield
     finally:
         os.close(descriptor)
-
-
-def discard(folder: Path, label: str) -> None:
-    """Clears a trial's folder for another attempt, and loses nothing."""
-    contents = [path for path in folder.iterdir() if path.name != _DISCARDED]
-    if contents:
-        target = folder / _DISCARDED / unused_name(label, set(discarded(folder)))
-        target.mkdir(parents=True)
-        for path in contents:
-            path.rename(target / path.name)
-
-
-def discarded(folder: Path) -> list[str]:
-    attempts = sorted((folder / _DISCARDED).glob("*"), key=lambda path: path.stat().st_mtime_ns)
-    return [path.name for path in attempts]
 
 
 def _claim_new(name: str) -> Path:

@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import ConfigDict, Field
 
+from orchestrator.clock.speed import ClockKind
 from orchestrator.detect.findings import Finding, Note, Record
 
 FILE_NAME = "result.json"
@@ -37,7 +38,8 @@ class Orders(Record):
 
 
 class TrialResult(Record):
-    speed: float
+    speed: float  # the rate achieved
+    clock: ClockKind = "steady"
     next_hops: dict[str, dict[str, tuple[str, ...]]]  # origins and routers that are down are left out
     findings: dict[str, tuple[str, ...]] = Field(default_factory=dict)  # kinds, by prefix
     order: tuple[str, ...] = ()

@@ -8,10 +8,10 @@ from typing import Any
 from orchestrator.detect.findings import Blackhole, Finding, Loop, Note
 from orchestrator.detect.judge import Judgement
 from orchestrator.detect.order import find_races
+from orchestrator.history.discarded import discarded
 from orchestrator.results import confirm
 from orchestrator.results.claims import agreement, agreement_on_crash
 from orchestrator.results.expectations import CheckpointRuns, answers_of, unchecked, unmet, unmet_by_crash
-from orchestrator.results.folders import discarded
 from orchestrator.results.judgements import SavedTrials, with_notes
 from orchestrator.results.manifest import WATCHED, Case, PlannedTrial, read_manifest
 from orchestrator.results.outcomes import count_outcomes
@@ -180,6 +180,7 @@ def _trial_result(folder: Path, trial: PlannedTrial, judgement: Judgement) -> Tr
     final = {} if doubts or judgement.crashes else judgement.final
     return TrialResult(
         speed=judgement.speed,
+        clock=judgement.clock,
         next_hops={prefix: verdict.next_hops for prefix, verdict in final.items()},
         findings={prefix: verdict.kinds for prefix, verdict in final.items()},
         order=trial.order,

@@ -13,9 +13,10 @@ from typing import Literal
 
 from orchestrator.backends.lab import backend
 from orchestrator.errors import BadInput, ClusterTrouble, HostTrouble
+from orchestrator.history.discarded import discard
 from orchestrator.images.obtain import DEFAULT_SOFTWARE
 from orchestrator.results import confirm, result
-from orchestrator.results.folders import claim_run_folder, discard, exclusively
+from orchestrator.results.folders import claim_run_folder, exclusively
 from orchestrator.results.manifest import Manifest, write_manifest, write_whole
 from orchestrator.results.result import Result, Results
 from orchestrator.results.verdict import assess

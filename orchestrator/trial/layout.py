@@ -1,5 +1,6 @@
 """What the pollers and detectors may know of a network: its wiring, and nothing of its story."""
 
+from orchestrator.clock.speed import Speed
 from orchestrator.history.events import FORMAT, Header, Intent, Wire
 from orchestrator.observe.addressing import Scope
 from orchestrator.plan import adjacencies
@@ -8,12 +9,13 @@ from orchestrator.scenario.state import State
 from orchestrator.scenario.values import BGP, LAB_ADDRESSES
 
 
-def header_of(network: Network, speed: float) -> Header:
+def header_of(network: Network, speed: Speed) -> Header:
     wires = (Wire(*a, *b, c.instance, c.cost) for c in network.cables for a, b in c.segment.pairs())
     prefixes = tuple(map(str, network.scenario.prefixes.values()))
     sources = {name: tuple(map(str, node.loopbacks.values())) for name, node in network.nodes.items()}
     lockstep = network.scenario.lockstep or 0
-    return Header(FORMAT, speed, tuple(network.nodes), prefixes, tuple(wires), lockstep, True, sources)
+    rate, jumps = (1, True) if speed == "jump" else (speed, False)
+    return Header(FORMAT, rate, tuple(network.nodes), prefixes, tuple(wires), lockstep, True, sources, jumps)
 
 
 def scope_of(network: Network) -> Scope:

@@ -2,17 +2,20 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
-from contextlib import asynccontextmanager, closing
-from dataclasses import dataclass
+from contextlib import asynccontextmanager, closing, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
-from threading import Event
+from threading import Event, Thread
 from typing import Literal
 
 from orchestrator.backends.kept import kept_under, remember
 from orchestrator.backends.lab import DeployedLab, LabSpec, NodeSpec, backend
 from orchestrator.backends.node_files import write_nodes
-from orchestrator.errors import BadInput, ContactLost, FlaplabError
+from orchestrator.clock.jumping import JumpingClock
+from orchestrator.clock.speed import Speed
+from orchestrator.errors import BadInput, ClockIgnored, ContactLost, FlaplabError
 from orchestrator.file_names import slug
+from orchestrator.history.discarded import discard
 from orchestrator.history.events import Finished, Noted, Stopped
 from orchestrator.history.store import HistoryWriter
 from orchestrator.observe.addressing import addressing_of
@@ -41,11 +44,12 @@ class Trial:
     schedule: Schedule
     software: dict[str, Software]  # by router
     backend: str
-    speed: float
+    speed: Speed
     folder: Path
     keep: bool = False  # leave the lab running, unless the trial is interrupted
     pcap: bool = False
     judged: bool = True  # False ends it after the last step, with no window
+    ignored_clock: tuple[str, str] | None = None  # a router, and why an earlier attempt needs real time
     # Awaited before teardown.
     hold: Callable[[Mapping[str, LabNode], Observer], Awaitable[None]] | None = None
 
@@ -57,8 +61,9 @@ class Trial:
 
 @dataclass(frozen=True)
 class TrialEnd:
-    doubtful: bool  # a slower clock might give a verdict
-    strain: float  # the worst stall, as a share of the longest that is allowed
+    doubtful: bool  # another attempt might give a verdict
+    starved: bool
+    in_real_time: bool
     too_fast: bool  # the network's own timers ask for a slower clock
 
 
@@ -87,21 +92,34 @@ def run_trial(
         given_up.take_down()
     network = lay_out(trial.scenario)
     spec = write_lab(network, network.initial_state, trial.software, trial.folder)
-    header = header_of(network, 1 if trial.real_time_routers else trial.speed)
+    header = header_of(network, 1 if trial.real_time_routers or trial.ignored_clock else trial.speed)
+    failure = None
     with closing(HistoryWriter(trial.folder, header)) as writer:
         recorder = Recorder(header, writer)
+        clock = recorder.clock
         try:
-            asyncio.run(_run(trial, network, spec, recorder, progress, stop or Event(), started))
+            clock.run(_run(trial, network, spec, recorder, progress, stop or Event(), started))
         except* TrialFailed:
-            recorder.add(Stopped(recorder.clock.now(), "", "doubt"))
+            recorder.add(Stopped(clock.now(), "", "doubt", clock.real_seconds()))
         except* FlaplabError as group:
-            error = first_error(group)
-            recorder.add(Stopped(recorder.clock.now(), str(error), _blame(error)))
+            failure = first_error(group)
+            recorder.add(Stopped(clock.now(), str(failure), _blame(failure), clock.real_seconds()))
         else:
-            recorder.add(Finished(recorder.clock.now()))
+            recorder.add(Finished(clock.now(), clock.real_seconds()))
+    if isinstance(failure, ClockIgnored) and not recorder.replay.crashes:
+        progress(f"{failure}; again in real time")
+        discard(trial.folder, "clock-ignored")
+        return run_trial(
+            replace(trial, ignored_clock=(failure.router, str(failure))), progress, stop, started
+        )
     replay = recorder.replay
     doubtful = bool(replay.doubts) or (replay.stopped is not None and replay.stopped.blame == "doubt")
-    return TrialEnd(doubtful and not replay.crashes, replay.worst_lag / replay.lag_limit, replay.too_fast)
+    return TrialEnd(
+        doubtful and not replay.crashes,
+        replay.worst_lag > replay.lag_limit,
+        clock.setting == "1",
+        replay.too_fast,
+    )
 
 
 def first_error(error: BaseException) -> BaseException:
@@ -109,7 +127,7 @@ def first_error(error: BaseException) -> BaseException:
 
 
 def _blame(error: BaseException) -> Literal["doubt", "input", "host"]:
-    if isinstance(error, GiveUp | ContactLost | Interrupted):
+    if isinstance(error, GiveUp | ContactLost | ClockIgnored | Interrupted):
         return "doubt"
     return "input" if isinstance(error, BadInput) else "host"
 
@@ -134,6 +152,9 @@ async def _run(
         ):
             _note_limits(trial, lab, recorder)
             observer = Observer(recorder, scope_of(network), addressing_of(spec.topology), pollers)
+            if isinstance(recorder.clock, JumpingClock) and lab.start_timekeeper:
+                await recorder.clock.attach(lab.start_timekeeper)
+                observer.alongside(recorder.clock.let_jump())
             nodes = {n.name: LabNode(n.name, n.software, lab[n.name], n.folder) for n in spec.own_nodes}
             await for_each(nodes.values() if trial.pcap else (), start_capture)
             runner = TrialRunner(network, nodes, lab.open_socket, observer, lockstep, progress)
@@ -167,6 +188,9 @@ def _note_limits(trial: Trial, lab: DeployedLab, recorder: Recorder) -> None:
     ):
         if routers:
             recorder.add(Noted(recorder.clock.now(), kind, tuple(routers), summary.format(listed(routers))))
+    if trial.ignored_clock:
+        router, why = trial.ignored_clock
+        recorder.add(Noted(recorder.clock.now(), "real-time", (router,), f"The lab ran in real time: {why}."))
     if seconds := trial.scenario.lockstep:
         summary = f"The routers were kept in step: their routing messages were delivered every {seconds} s."
         summary += " The lab that is kept runs free." if trial.keep else ""
@@ -174,6 +198,18 @@ def _note_limits(trial: Trial, lab: DeployedLab, recorder: Recorder) -> None:
 
 
 async def _raise_when(stop: Event) -> None:
-    while not stop.is_set():
-        await asyncio.sleep(_STOP_CHECK_SECONDS)
+    """A thread does the polling, since the loop's own timers would cut every jump short."""
+    loop, stopped, ended = asyncio.get_running_loop(), asyncio.Event(), Event()
+
+    def watch() -> None:
+        while not ended.is_set() and not stop.wait(_STOP_CHECK_SECONDS):
+            pass
+        with suppress(RuntimeError):  # the loop has ended
+            loop.call_soon_threadsafe(stopped.set)
+
+    Thread(target=watch, daemon=True).start()
+    try:
+        await stopped.wait()
+    finally:
+        ended.set()
     raise Interrupted("the run was interrupted")

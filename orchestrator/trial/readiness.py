@@ -1,7 +1,7 @@
 """Waits until a lab is ready for a step: its adjacencies are up, and the last step has taken effect."""
 
-import time
 from collections.abc import Awaitable, Callable, Iterable
+from contextlib import nullcontext
 
 from orchestrator.observe.observer import GiveUp, Observer
 from orchestrator.plan.adjacencies import Adjacency
@@ -60,14 +60,15 @@ class Readiness:
         failure: str,
     ) -> None:
         """`missing` gives routers with complaints, and `refresh` reads those routers again."""
-        deadline = self._clock.now() + self._allowance
+        clock, start = self._clock, self._clock.now()
         while complaints := dict(missing()):
-            if self._clock.now() > deadline:
+            if clock.now() > start + self._allowance:
                 raise GiveUp(f"{failure}: {next(iter(complaints.values()))}")
-            began = time.monotonic()
-            await refresh(complaints)
-            if any(missing()):
-                await self._observer.pause(max(_RECHECK, 2 * (time.monotonic() - began) * self._clock.speed))
+            with clock.held() if clock.now() > start + self._window + 2 * _RECHECK else nullcontext():
+                began = clock.now()
+                await refresh(complaints)
+                if any(missing()):
+                    await self._observer.pause(max(_RECHECK, 2 * (clock.now() - began)))
 
     def _still_for(self) -> float:
         return self._clock.now() - max(self._observer.recorder.last_kernel_event, self._replay.watched_since)

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from orchestrator.backends import node_files
 from orchestrator.backends.lab import NETWORK_SCRIPT, START_SCRIPT
-from orchestrator.errors import ConfigRefused, ContactLost, HostTrouble
+from orchestrator.errors import ClockIgnored, ConfigRefused, ContactLost, HostTrouble
 from orchestrator.history.events import DaemonExited
 from orchestrator.observe.observer import GiveUp, Observer, TrialFailed
 from orchestrator.observe.transport import Completed
@@ -49,11 +49,13 @@ class RouterControl:
     async def start(self) -> None:
         node, observer = self.node, self._observer
         self._stopping = False
-        done = await self._run(["sh", f"{NODE_FOLDER}/{START_SCRIPT}", f"{observer.recorder.clock.speed:g}"])
+        done = await self._run(["sh", f"{NODE_FOLDER}/{START_SCRIPT}", observer.recorder.clock.setting])
         self._started = done.status != node_files.DAEMON_ENDED
         if done.status == node_files.CONFIG_REFUSED:
             await self._unless_crashed()
             raise ConfigRefused(f"{node.name}: {node.software.name} refused a line:\n{done.output.strip()}")
+        if done.status == node_files.NO_FAST_CLOCK:
+            raise ClockIgnored(node.name, f"{done.output.split()[-1]} does not follow a fast clock")
         if done.status != 0:
             raise HostTrouble(f"{node.name}: {node.software.name} did not start:\n{done.output.strip()}")
         reader = self.family.reader(node, self.plan, observer.scope, observer.addressing)
@@ -86,6 +88,12 @@ class RouterControl:
         output = await self._guarded(self.family.command(self.node, lines))
         with (self.node.folder / f"{label}.txt").open("a", encoding="utf-8") as transcript:
             transcript.write("".join(f"> {line}\n" for line in lines) + output)
+
+    def check_timers(self) -> None:
+        for file in self.node.folder.glob(f"*.{node_files.REAL_TIMER}"):
+            raise ClockIgnored(
+                self.node.name, f"{file.stem} calls {file.read_text()}, which cannot be sped up"
+            )
 
     async def report_exits(self) -> None:
         recorder, name, run = self._observer.recorder, self.node.name, self.node.transport.run

@@ -1,8 +1,8 @@
 """Takes a lab through a schedule: start-up, each step, and the windows between them."""
 
 import asyncio
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Mapping
+from contextlib import asynccontextmanager, contextmanager, suppress
 from functools import reduce
 from operator import or_
 
@@ -82,7 +82,7 @@ class TrialRunner:
             await self._checkpoint(final=True)
         except Exception:
             # A neighbour may miss a dead daemon before its own poller does, and a crash explains the rest.
-            with suppress(TimeoutError):
+            with suppress(TimeoutError), self._clock.held():
                 async with asyncio.timeout(_LAST_LOOK_REAL_SECONDS):
                     await for_each(self._routers.values(), RouterControl.report_exits)
             raise
@@ -92,7 +92,8 @@ class TrialRunner:
 
         `started` is called when the daemons are running, which ends the costly part.
         """
-        await self._start()
+        with self._clock.held():
+            await self._start()
         started()
         self._progress("waiting for adjacencies")
         await self._readiness.until_started(adjacencies.required(self._network, self._state))
@@ -147,7 +148,7 @@ class TrialRunner:
         # An optional one is waited for only where the step has just made it possible.
         awaited = set(intent.required) - self._rules.optional.intersection(replay.intent.required)
         self._recorder.add(StepStarted(self._clock.now(), step.describe(), intent, permuted))
-        async with self._lockstep.one_round():
+        async with self._lockstep.one_round(), self._holding_the_clock():
             await for_each(changes, lambda change: change[0].take_away(change[1]), len(changes))
             await for_each(changes, lambda change: self._configure(*change, label), len(changes))
             async with asyncio.TaskGroup() as at_once:
@@ -163,6 +164,12 @@ class TrialRunner:
         await self._readiness.until_none(missing, self._observer.refresh, failure)
         await self._readiness.until_up(awaited, failure)
         self._recorder.add(StepTookEffect(self._clock.now()))
+
+    @asynccontextmanager
+    async def _holding_the_clock(self) -> AsyncIterator[None]:
+        with self._clock.held():
+            yield
+        self._clock.note_change(None)
 
     async def _configure(self, router: RouterControl, plan: RouterPlan, label: str) -> None:
         with self._blaming("steps"):
@@ -196,6 +203,8 @@ class TrialRunner:
         self._progress(f"watching for {self._full.window:.0f} s of quiet, or an oscillation")
         self._checks += not final
         now = await self._settle_fully()
+        for router in self._routers.values():
+            router.check_timers()
         checkpoint = Checkpoint(now, self._full, final, tuple(sorted(self._rules.no_path)))
         self._recorder.add(checkpoint)
         for routers, summary in self._rules.absences(self._recorder.replay):
@@ -206,4 +215,5 @@ class TrialRunner:
         await for_each(
             with_raw_lines, lambda name: record_rules(name, self._nodes[name].transport, self._recorder)
         )
-        await send_packets(checkpoint, self._recorder, self._nodes, self._open_socket)
+        with self._clock.held():
+            await send_packets(checkpoint, self._recorder, self._nodes, self._open_socket)

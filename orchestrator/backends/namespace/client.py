@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
+from orchestrator.clock.library import PAGE, TIMEKEEPER
 from orchestrator.errors import ContactLost
 from orchestrator.observe.transport import Channel, Completed
 
@@ -22,7 +23,7 @@ class KeeperClient:
         control.setblocking(False)
         self._loop.add_reader(control, self._receive)
 
-    async def send(self, request: dict[str, Any], stream: socket.socket | None = None) -> asyncio.Future[int]:
+    async def send(self, request: dict[str, Any], *streams: socket.socket | int) -> asyncio.Future[int]:
         """Hands over a request; the future holds its answer, such as a program's exit status."""
         number = next(self._ids)
         message = json.dumps({**request, "id": number}).encode()
@@ -30,7 +31,9 @@ class KeeperClient:
             if self._closed:
                 raise ContactLost("the lab is gone")
             try:
-                socket.send_fds(self._control, [message], [stream.fileno()] if stream else [])
+                socket.send_fds(
+                    self._control, [message], [s if isinstance(s, int) else s.fileno() for s in streams]
+                )
                 break
             except BlockingIOError:
                 await asyncio.sleep(0.005)
@@ -42,10 +45,17 @@ class KeeperClient:
         return answer
 
     async def open_socket(self, node: str, *kind: int) -> socket.socket:
+        return socket.socket(fileno=await self._opened({"do": "socket", "node": node, "kind": kind}))
+
+    async def start_timekeeper(self, node: str, events: int, waker: int) -> int:
+        request = {"do": "keep_time", "node": node, "page": PAGE, "library": TIMEKEEPER}
+        return await self._opened(request, events, waker)
+
+    async def _opened(self, request: dict[str, Any], *descriptors: int) -> int:
         ours, theirs = socket.socketpair()
         with ours, theirs:
-            await (await self.send({"do": "socket", "node": node, "kind": kind}, theirs))
-            return socket.socket(fileno=socket.recv_fds(ours, 1, 1)[1][0])
+            await (await self.send(request, theirs, *descriptors))
+            return socket.recv_fds(ours, 1, 1)[1][0]
 
     def close(self) -> None:
         if not self._closed:

@@ -6,16 +6,19 @@ import subprocess
 import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import partial
 from pathlib import Path
 
 from orchestrator.backends.lab import DeployedLab, Handle, LabSpec, NodeSpec
 from orchestrator.backends.namespace.client import KeeperClient, LocalTransport
 from orchestrator.backends.namespace.detach import detach, is_running, take_down, way_in
+from orchestrator.clock.library import PAGE
 from orchestrator.errors import ContactLost, HostTrouble
 from orchestrator.software.installation import NODE_FOLDER, SCRATCH_FOLDERS
 
 __all__ = ["NAMESPACE_ADVICE", "deploy", "is_running", "take_down", "way_in"]
 
+_FIRST_VETH = 50  # a new namespace may have tunnel devices, with the lowest indexes
 _KEEPER = Path(__file__).with_name("keeper.py")
 
 NAMESPACE_ADVICE = """\
@@ -49,6 +52,7 @@ async def deploy(spec: LabSpec) -> AsyncIterator[DeployedLab]:
         return handle
 
     lab = DeployedLab(keep, keeper.open_socket)
+    lab.start_timekeeper = partial(keeper.start_timekeeper, spec.nodes[0].name)
     try:
         try:
             lab |= await _build(keeper, spec)
@@ -71,10 +75,11 @@ async def _build(keeper: KeeperClient, spec: LabSpec) -> dict[str, LocalTranspor
         node.name: await (await keeper.send({"do": "add_node", "node": _node(node)})) for node in spec.nodes
     }
     lab = {name: LocalTransport(keeper, name) for name in nets}
+    # Where its ends have one index, the kernel may take a real second to report a change of carrier.
     commands = "".join(
-        f"link add name {a_port} netns /proc/self/fd/{nets[a]} "
-        f"type veth peer name {b_port} netns /proc/self/fd/{nets[b]}\n"
-        for (a, a_port), (b, b_port) in (veth.ends for veth in spec.veths)
+        f"link add name {a_port} index {2 * n} netns /proc/self/fd/{nets[a]} "
+        f"type veth peer name {b_port} index {2 * n + 1} netns /proc/self/fd/{nets[b]}\n"
+        for n, ((a, a_port), (b, b_port)) in enumerate((veth.ends for veth in spec.veths), _FIRST_VETH)
     )
     wired = await lab[spec.nodes[0].name].run(["ip", "-batch", "-"], commands, with_nets=True)
     if wired.status != 0:
@@ -90,5 +95,6 @@ def _node(node: NodeSpec) -> dict[str, object]:
         "root": str(node.software.root),
         "folder": str(node.folder.resolve()),
         "mount_point": NODE_FOLDER,
+        "clock_folder": PAGE.rpartition("/")[0],
         "scratch": SCRATCH_FOLDERS,
     }

@@ -22,6 +22,8 @@ MOUNT_SETATTR, AT_CWD, AT_RECURSIVE, DROP_FROM_BOUNDING_SET = 442, -100, 0x8000,
 # chown, dac_override, dac_read_search, fowner, kill, setgid, setuid, net_bind_service, net_broadcast,
 # net_admin, net_raw, ipc_lock, sys_admin. Without sys_ptrace no daemon can look through this process.
 KEPT_CAPABILITIES = {0, 1, 2, 3, 5, 6, 7, 10, 11, 12, 13, 14, 21}
+STAGE = "/sys"  # any folder that exists and holds nothing that is still needed
+PAGE_BYTES = (1 << 28) + 4096  # sparse
 ENVIRONMENT = {"PATH": "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin", "HOME": "/tmp"}
 
 libc = ctypes.CDLL(None, use_errno=True)
@@ -78,23 +80,27 @@ class Keeper:
     def __init__(self, control: socket.socket) -> None:
         self.control = control
         self.host_view = os.open("/proc/self/ns/mnt", os.O_RDONLY)
+        mount("tmpfs", STAGE, "tmpfs")  # for the page of the jumping clock, which all nodes share
         self.nodes: dict[str, dict[str, int]] = {}
         self.waiting: dict[int, int] = {}  # process id to request id
 
-    def add_node(self, name: str, root: str, folder: str, mount_point: str, scratch: list[str]) -> None:
+    def add_node(
+        self, name: str, root: str, folder: str, mount_point: str, clock_folder: str, scratch: list[str]
+    ) -> None:
         call("setns", libc.setns(self.host_view, 0))
         call("unshare", libc.unshare(NEW_MOUNT | NEW_NET | NEW_UTS))
         own_folder = os.open(folder, os.O_PATH)
-        stage = "/sys"  # any folder that exists and holds nothing that is still needed
+        shared, stage = os.open(STAGE, os.O_PATH), STAGE
         mount(root, stage, flags=BIND | RECURSIVE)
         make_read_only(stage, AT_RECURSIVE)
         for path in ("/dev", *scratch):
             if os.path.isdir(stage + path) and not os.path.islink(stage + path):
                 mount("tmpfs", stage + path, "tmpfs")
         self.fill_dev(stage + "/dev")
-        os.makedirs(stage + mount_point)
-        mount(f"/proc/self/fd/{own_folder}", stage + mount_point, flags=BIND)
-        os.close(own_folder)
+        for source, target in ((own_folder, mount_point), (shared, clock_folder)):
+            os.makedirs(stage + target)
+            mount(f"/proc/self/fd/{source}", stage + target, flags=BIND)
+            os.close(source)
         mount("proc", stage + "/proc", "proc", NO_SUID_DEV_EXEC)
         # Only the node's own settings stay writable: a lab that root started could reach the host's.
         mount(stage + "/proc/sys/net", stage + "/proc/sys/net", flags=BIND)
@@ -133,6 +139,15 @@ class Keeper:
             argv[0], argv, ENVIRONMENT, file_actions=streams, setpgroup=0, setsigdef=signals
         )
 
+    def keep_time(self, page: str, library: str, way_back: int, events: int, waker: int) -> None:
+        timekeeper = ctypes.CDLL(library)
+        with open(page, "xb+") as file, socket.socket(fileno=os.dup(way_back)) as back:
+            file.truncate(PAGE_BYTES)
+            socket.send_fds(back, [b"."], [file.fileno()])
+            if not os.fork():
+                self.control.close()
+                os._exit(timekeeper.keep_time(file.fileno(), events, waker))
+
     def handle(self, message: bytes, descriptors: list[int]) -> None:
         request = json.loads(message)
         try:
@@ -144,6 +159,9 @@ class Keeper:
             if request["do"] == "connect":
                 with socket.socket(fileno=os.dup(descriptors[0])) as client:
                     client.connect(request["path"])
+                self.reply(request["id"], 0)
+            elif request["do"] == "keep_time":
+                self.keep_time(request["page"], request["library"], *descriptors)
                 self.reply(request["id"], 0)
             elif request["do"] == "socket":
                 with (
@@ -180,7 +198,7 @@ class Keeper:
                 os.read(woken, 4096)
                 self.reap()
             if self.control.fileno() in ready:
-                message, descriptors, _, _ = socket.recv_fds(self.control, 1 << 17, 1)
+                message, descriptors, _, _ = socket.recv_fds(self.control, 1 << 17, 3)
                 if not message:
                     return
                 for descriptor in descriptors:

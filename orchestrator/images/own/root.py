@@ -6,18 +6,18 @@ import shutil
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
-from orchestrator.clock.waits import build_library
+from orchestrator.clock.library import build_library, ensure_clock
 from orchestrator.errors import HostTrouble
 from orchestrator.images.cache import fetch, locked
 from orchestrator.images.debian import Progress
-from orchestrator.images.own.snapshot import CLOCK, HOME, LOADER, Snapshot, lock_name, take_snapshot
+from orchestrator.images.own.snapshot import HOME, LOADER, Snapshot, lock_name, take_snapshot
 from orchestrator.images.rootfs import GROUPS_SOURCE
 from orchestrator.jinja import render_template
 from orchestrator.resources import cache_folder
 from orchestrator.software.family import Family, Release
 from orchestrator.software.installation import SCRATCH_FOLDERS, Software
 
-TOOLS = Release("lab-tools", "bookworm", "libfaketime", "")  # a root file system with no router in it
+TOOLS = Release("lab-tools", "bookworm", "tcc", "")  # a root file system with no router in it
 _PROGRAMS = "usr/local/bin"
 
 
@@ -43,6 +43,7 @@ def _root_for(snapshot: Snapshot, progress: Progress) -> Path:
                 shutil.copytree(layer, work, symlinks=True, copy_function=_link, dirs_exist_ok=True)
             _finish(work, snapshot)
             work.rename(root)
+    ensure_clock(root)
     return root
 
 
@@ -76,7 +77,6 @@ def _finish(root: Path, snapshot: Snapshot) -> None:
             family=snapshot.family,
             home=HOME,
             loader=LOADER if (home / LOADER).exists() else "",
-            own_clock=CLOCK if (home / "lib" / CLOCK).exists() else "",
             state_folders=on_scratch,
         )
         (root / _PROGRAMS / program).write_text(script)

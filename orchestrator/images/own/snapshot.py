@@ -18,12 +18,12 @@ from orchestrator.resources import cache_folder
 from orchestrator.software.family import Family
 
 HOME = "/opt/own"  # inside a node
-LOADER, CLOCK = "loader", "libfaketimeMT.so.1"
+LOADER = "loader"
 _RECORD = "snapshot-1.json"
 _KEPT = 3  # builds of one path; an older one may still be running
 _VERSION_SECONDS = 30
 # A name service module is loaded by name, and only a glibc before 2.34 needs it.
-_LOADED_BY_NAME = ("lib/*-linux-*/libnss_files.so.2", "lib64/libnss_files.so.2", f"usr/lib*/**/{CLOCK}")
+_LOADED_BY_NAME = ("lib/*-linux-*/libnss_files.so.2", "lib64/libnss_files.so.2")
 
 
 class Snapshot(BaseModel):

@@ -1,0 +1,114 @@
+"""The clock that passes at its real rate while anything has work, and jumps while the whole lab sleeps.
+
+It is the time of the trial's event loop, which posts its next deadline just as a daemon's thread does. So no
+jump passes a timer of flaplab's. The timekeeper also watches the loop's epoll, so none passes unread input.
+"""
+
+import asyncio
+import mmap
+import selectors
+import socket
+import time
+from collections import Counter
+from collections.abc import Awaitable, Callable, Coroutine, Iterator
+from contextlib import AbstractContextManager, contextmanager
+
+from orchestrator.clock.library import PAGE
+from orchestrator.clock.protocol_time import Clock
+from orchestrator.errors import HostTrouble
+
+# Starts a lab's timekeeper with the loop's epoll and a socket to wake it by, and returns the page's file.
+StartTimekeeper = Callable[[int, int], Awaitable[int]]
+
+# Positions in `struct page` of native/clock.h.
+_AHEAD, _IDLE_JUMPS, _TURNS, _DEADLINE, _LAST_CHANGE, _STORM_UNTIL = range(6)
+_SECOND, _NEVER = 10**9, 2**63 - 1
+_STORM_CHANGES = 50  # of one route, with the lab never idle in between
+_STORM_LASTS = _SECOND // 2  # real time after its last change
+
+
+class JumpingClock(Clock):
+    check_seconds = 5.0
+    jumps = True
+
+    def __init__(self) -> None:
+        super().__init__(1)
+        self._page = memoryview(bytearray(mmap.PAGESIZE)).cast("q")  # until there is a timekeeper
+        self._holds = 1
+        self._changes: Counter[object] = Counter()
+        self._counted_after = 0
+
+    @property
+    def setting(self) -> str:
+        return PAGE
+
+    def loop_time(self) -> float:
+        return time.monotonic() + self._page[_AHEAD] / _SECOND
+
+    def run(self, work: Coroutine[None, None, None]) -> None:
+        self._selector = _Selector(self._sleeping)
+        loop = asyncio.SelectorEventLoop(self._selector)
+        loop.time = self.loop_time  # type: ignore[method-assign]
+        self._woken, self._waker = socket.socketpair()
+        with self._woken, self._waker, asyncio.Runner(loop_factory=lambda: loop) as runner:
+            runner.run(work)
+
+    async def attach(self, start: StartTimekeeper) -> None:
+        """Before any daemon starts."""
+        with self._waker, open(await start(self._selector.fileno(), self._waker.fileno()), "rb") as file:
+            self._page = memoryview(mmap.mmap(file.fileno(), mmap.PAGESIZE)).cast("q")
+
+    async def let_jump(self) -> None:
+        """Until it is cancelled."""
+        self._holds -= 1
+        try:
+            self._woken.setblocking(False)
+            while await asyncio.get_running_loop().sock_recv(self._woken, 4096):
+                pass
+        finally:
+            self._hold()
+        raise HostTrouble("the lab's timekeeper ended; it needs a file for each thread, so see 'ulimit -Hn'")
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        self._hold()
+        try:
+            yield
+        finally:
+            self._holds -= 1
+
+    def _hold(self) -> None:
+        self._holds += 1
+        self._page[_STORM_UNTIL] = 0
+
+    def note_change(self, subject: object) -> bool:
+        page = self._page
+        page[_LAST_CHANGE] = time.monotonic_ns() + page[_AHEAD]
+        if self._counted_after != page[_IDLE_JUMPS]:
+            self._counted_after = page[_IDLE_JUMPS]
+            self._changes.clear()
+        self._changes[subject] += 1
+        if is_storm := self._changes[subject] >= _STORM_CHANGES and not self._holds:
+            page[_STORM_UNTIL] = time.monotonic_ns() + _STORM_LASTS
+        return is_storm
+
+    @contextmanager
+    def _sleeping(self, timeout: float | None) -> Iterator[None]:
+        page = self._page
+        page[_TURNS] += 1
+        if not self._holds and timeout != 0:
+            page[_DEADLINE] = _NEVER if timeout is None else int((self.loop_time() + timeout) * _SECOND) + 1
+        try:
+            yield
+        finally:
+            page[_DEADLINE] = 0
+
+
+class _Selector(selectors.EpollSelector):
+    def __init__(self, sleeping: Callable[[float | None], AbstractContextManager[None]]) -> None:
+        super().__init__()
+        self._sleeping = sleeping
+
+    def select(self, timeout: float | None = None) -> list[tuple[selectors.SelectorKey, int]]:
+        with self._sleeping(timeout):
+            return super().select(timeout)

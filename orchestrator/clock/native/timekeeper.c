@@ -1,0 +1,262 @@
+/* Moves a lab's clock to the next deadline whenever every thread of the lab sleeps, and flaplab too.
+ * It runs in the lab's PID namespace, where /proc shows those threads and no others.
+ */
+#include "clock.h"
+
+#define MOST_THREADS 262144
+#define IDS_BETWEEN_CHECKS 4096 /* far fewer than it takes for an id to be used again */
+/* Should a look at the threads ever miss some work, that work is late by no more than this. */
+#define LONGEST_JUMP SECOND
+/* The speed while the kernel's own timers matter, or while the routes never rest. */
+#define LIMITED_SPEED 80
+#define STORM_JUMP (250 * MILLISECOND)
+
+extern int *__errno_location(void);
+extern char *strrchr(const char *text, int wanted);
+extern long strtol(const char *text, char **end, int base);
+
+static struct page *page;
+static long load_file, owner_events, owner_waker;
+static struct known {
+    long id, file;
+    long turns;      /* at the last jump in a storm */
+    long woken;      /* the turn in which it was last signalled */
+    int has_slept;
+} threads[MOST_THREADS];
+static long count;
+static char is_known[THREAD_IDS];
+
+static long real_time(void)
+{
+    struct timespec time;
+    syscall(SYS_CLOCK_GETTIME, MONOTONIC, &time);
+    return nanoseconds(&time);
+}
+
+static long lab_time(void) { return real_time() + page->ahead; }
+
+/* The letter that ps shows, or 0 for a thread that has ended. */
+static char state_of(struct known *thread)
+{
+    char text[64];
+    long size = syscall(SYS_PREAD, thread->file, text, sizeof text - 1, 0L);
+    text[most(size, 0)] = 0;
+    char *name_end = strrchr(text, ')');
+    return name_end && name_end[2] != 'Z' && name_end[2] != 'X' ? name_end[2] : 0;
+}
+
+static void forget(struct known *thread)
+{
+    page->threads[thread->id].deadline = is_known[thread->id] = 0;
+    syscall(SYS_CLOSE, thread->file);
+    struct known *last = &threads[--count];
+    thread->id = last->id, thread->file = last->file, thread->turns = last->turns;
+    thread->woken = last->woken, thread->has_slept = last->has_slept;
+}
+
+/* Ids are handed out in order, so those after `from` are all that can be new. Returns how many were. */
+static long adopt(long from, long to)
+{
+    long found = 0, self = syscall(SYS_GETTID);
+    char path[64];
+    if (to < from) { /* the ids have wrapped round */
+        long before = adopt(from, least(from + IDS_BETWEEN_CHECKS, THREAD_IDS - 1)), after = adopt(0, to);
+        return before < 0 || after < 0 ? -1 : before + after;
+    }
+    for (long id = from + 1; id <= to; id++) {
+        if (is_known[id] || id == self)
+            continue;
+        snprintf(path, sizeof path, "/proc/%ld/task/%ld/stat", id, id);
+        struct known *thread = &threads[count];
+        thread->file = syscall(SYS_OPENAT, AT_CWD, path, CLOSE_ON_EXEC);
+        int cause = *__errno_location();
+        if (thread->file < 0 && cause != 2 /* no such file */ && cause != 3 /* no such process */)
+            return -1;
+        if (thread->file >= 0 && !state_of(thread)) {
+            syscall(SYS_CLOSE, thread->file);
+        } else if (thread->file >= 0) {
+            thread->id = id, thread->turns = thread->woken = -1, thread->has_slept = 0;
+            is_known[id] = 1, found++;
+            if (++count == MOST_THREADS)
+                return -1;
+        }
+    }
+    return found;
+}
+
+/* /proc/loadavg ends in "RUNNABLE/ALL LAST_ID". The first is the host's, and the last is the lab's. */
+static long read_load(long *runnable)
+{
+    char text[128];
+    text[most(0, syscall(SYS_PREAD, load_file, text, sizeof text - 1, 0L))] = 0;
+    char *last = strrchr(text, ' ');
+    *last = 0;
+    *runnable = strtol(strrchr(text, ' '), 0, 10);
+    return strtol(last + 1, 0, 10);
+}
+
+static void wake(struct known *thread)
+{
+    struct thread *posted = &page->threads[thread->id];
+    thread->woken = posted->turns;
+    posted->limit.seconds = posted->limit.nanoseconds = 0;
+    syscall(SYS_TKILL, thread->id, WAKE_SIGNAL);
+}
+
+struct deadlines {
+    long turns;       /* their sum, which shows whether any thread has moved */
+    long first, last; /* the next jump goes at least to the one, and no further than the other */
+    long tcp;
+};
+
+/* After a jump the kernel's own limits are too long, so those that are due must be woken from here. */
+static void wake_those_due(struct deadlines *next, long tcp_to_recheck, int again)
+{
+    static long owner_woken = -1;
+    long now = lab_time(), owner_turns = page->owner_turns, owner = page->owner_deadline;
+    next->turns = owner_turns, next->tcp = ALL_ACKNOWLEDGED;
+    next->first = next->last = owner ? owner : NEVER;
+    if (owner && owner <= now && owner_woken != owner_turns && syscall(SYS_WRITE, owner_waker, "", 1L) == 1)
+        owner_woken = owner_turns;
+    for (long n = 0; n < count; n++) {
+        struct thread *posted = &page->threads[threads[n].id];
+        long turns = posted->turns, deadline = posted->deadline;
+        next->turns += turns;
+        if (!deadline)
+            continue;
+        int is_due = page->ahead && deadline <= now;
+        if ((is_due || (tcp_to_recheck && posted->tcp == tcp_to_recheck)) && (again || threads[n].woken != turns))
+            wake(&threads[n]);
+        next->tcp |= posted->tcp;
+        if (deadline != NEVER) {
+            next->first = least(next->first, deadline);
+            next->last = least(next->last, deadline + most(posted->slack, 0));
+        }
+    }
+}
+
+static int owner_sleeps(void)
+{
+    struct pollfd events = {owner_events, POLLIN, 0};
+    struct timespec at_once = {0, 0};
+    return syscall(SYS_PPOLL, &events, 1L, &at_once, 0L, 8L) == 0 && page->owner_deadline;
+}
+
+/* A thread that a packet has just woken has not yet said so. Only the kernel knows.
+ * With nothing runnable on the whole host, only one that was at work can be busy: in the kernel, or stopped.
+ */
+static int lab_sleeps(int host_is_idle)
+{
+    static long busy; /* the likeliest to be busy still */
+    for (long looked = 0; looked < count; looked++) {
+        struct known *thread = &threads[(busy + looked) % count];
+        struct thread *posted = &page->threads[thread->id];
+        if (host_is_idle && (posted->deadline || (thread->has_slept && !posted->turns)))
+            continue;
+        char state = state_of(thread);
+        if (state != 'S') {
+            busy = thread - threads;
+            if (state)
+                return 0;
+            forget(thread);
+            return lab_sleeps(host_is_idle);
+        }
+        thread->has_slept = 1;
+    }
+    return 1;
+}
+
+/* In a storm, time moves on only once each thread that has work has had a turn. So a stopped one holds it. */
+static int all_had_a_turn(void)
+{
+    static long owner_turns;
+    if (page->owner_turns == owner_turns && !owner_sleeps())
+        return 0;
+    for (long n = 0; n < count; n++) {
+        struct thread *posted = &page->threads[threads[n].id];
+        if (posted->turns && posted->turns == threads[n].turns) {
+            char state = state_of(&threads[n]);
+            if (state && state != 'S')
+                return 0;
+        }
+    }
+    owner_turns = page->owner_turns;
+    for (long n = 0; n < count; n++)
+        threads[n].turns = page->threads[threads[n].id].turns;
+    return 1;
+}
+
+/* Timers that fire together can make a race, so they are merged only as the routes stay still, or as far as
+ * the size of the lab demands.
+ */
+static long grain(void) { return most((lab_time() - page->last_change) / 128, count * 50 * MICROSECOND); }
+
+static void pause_for(long span)
+{
+    struct timespec limit;
+    set_time(&limit, span);
+    syscall(SYS_PPOLL, 0L, 0L, &limit, 0L, 8L);
+}
+
+/* Returns only if it cannot follow every thread. `events` is flaplab's epoll, and `waker` a socket in it. */
+int keep_time(int page_file, int events, int waker)
+{
+    long tried = 0, certain = 0, checked = 0;
+    long last_jump = real_time(), last_whole_look = 0, last_retry = 0;
+    struct deadlines before, next;
+    owner_events = events, owner_waker = waker;
+    load_file = syscall(SYS_OPENAT, AT_CWD, "/proc/loadavg", CLOSE_ON_EXEC);
+    if (!(page = map_page(page_file)) || load_file < 0)
+        return 1;
+    syscall(SYS_PRCTL, 29L /* timer slack */, MICROSECOND);
+    for (long pause = 0, turns = 0;; pause_for(pause)) {
+        long runnable, last_id = read_load(&runnable), real = real_time();
+        if (last_id < checked || last_id > checked + IDS_BETWEEN_CHECKS) {
+            for (long n = count; n--;)
+                if (!state_of(&threads[n]))
+                    forget(&threads[n]);
+            checked = last_id;
+        }
+        if (adopt(tried, last_id) < 0)
+            return 1;
+        tried = last_id;
+        int again = real - last_retry > 100 * MILLISECOND; /* a signal may have come just too early */
+        last_retry = again ? real : last_retry;
+        wake_those_due(&before, 0, again);
+        long until_due = before.first - lab_time();
+        pause = least(most((real - last_jump) / 4, 20 * MICROSECOND + count * 100), 5 * MILLISECOND);
+        pause = until_due > 0 ? least(pause, until_due) : pause;
+        int is_still = before.turns == turns;
+        turns = before.turns;
+
+        if (real < page->storm_until && real - last_jump > STORM_JUMP / LIMITED_SPEED && all_had_a_turn()) {
+            page->ahead += STORM_JUMP;
+            last_jump = real, pause = 0;
+            continue;
+        }
+        int is_quick = runnable == 1 && lab_time() - last_whole_look < LONGEST_JUMP;
+        if (until_due <= 0 || !(is_still || runnable == 1) || !owner_sleeps() || !lab_sleeps(is_quick))
+            continue;
+        last_whole_look = is_quick ? last_whole_look : lab_time();
+        /* An id may have been handed out a moment before its thread could be seen. */
+        long overlooked = adopt(certain, last_id);
+        if (overlooked < 0)
+            return 1;
+        certain = overlooked ? certain : last_id;
+        /* An acknowledgement does not wake the sender, so that is asked to look again. */
+        wake_those_due(&next, MAY_BE_UNACKNOWLEDGED, again);
+        if (overlooked || next.turns != before.turns || next.tcp & MAY_BE_UNACKNOWLEDGED)
+            continue;
+        if (read_load(&runnable) != last_id || !owner_sleeps())
+            continue;
+        long target = least(next.last, least(next.first, NEVER / 2) + grain());
+        long jump = least(target - lab_time(), LONGEST_JUMP);
+        if (jump <= 0 || (next.tcp && real - last_jump < jump / LIMITED_SPEED))
+            continue;
+        page->ahead += jump;
+        page->idle_jumps++;
+        page->storm_until = 0;
+        wake_those_due(&next, UNACKNOWLEDGED, 0);
+        last_jump = real, pause = 20 * MICROSECOND;
+    }
+}
