@@ -131,8 +131,6 @@ static void shown(int what)
 KERNEL_TIMER(timerfd_settime, IS_ARMED(c))
 KERNEL_TIMER(timer_settime, IS_ARMED(c))
 KERNEL_TIMER(setitimer, (int)a == 0 && IS_ARMED(b))
-KERNEL_TIMER(sem_timedwait, 1)
-KERNEL_TIMER(sem_clockwait, 1)
 KERNEL_TIMER(sigtimedwait, c && nanoseconds((struct timespec *)c))
 
 /* Clocks */
@@ -406,8 +404,20 @@ unsigned sleep(unsigned seconds)
     return nanosleep(&limit, &limit) ? limit.seconds : 0;
 }
 
-/* The C library reads the limit again after a signal, and so finds it zeroed. `clock` is that of `until`. */
-static int wait_on(void *condition, void *lock, long clock, const struct timespec *until, int names_clock)
+/* The C library reads such a limit again after a signal, and so finds it zeroed. */
+static struct timespec *begin_wait_until(struct thread *me, long clock, long end)
+{
+    long span = least(end - lab_time(clock), LONGEST_WAIT);
+    me->tcp = ALL_ACKNOWLEDGED;
+    return begin_wait(me, lab_time(MONOTONIC) + most(span, 0), span, clock);
+}
+
+static long end_of(const struct timespec *until)
+{
+    return least(until->seconds, NEVER / SECOND - 1) * SECOND + until->nanoseconds;
+}
+
+static int wait_on_condition(void *condition, void *lock, long clock, long end, int names_clock)
 {
     static int (*timed)(void *, void *, void *), (*clocked)(void *, void *, int, void *);
     void *(*volatile find)(void *, const char *, const char *) = dlvsym;
@@ -419,22 +429,39 @@ static int wait_on(void *condition, void *lock, long clock, const struct timespe
         timed = found ? found : original("pthread_cond_timedwait");
     }
     struct thread *me = page ? own_thread() : &alone;
-    long end = least(until->seconds, NEVER / SECOND - 1) * SECOND + until->nanoseconds;
-    long span = least(end - lab_time(clock), LONGEST_WAIT);
-    me->tcp = ALL_ACKNOWLEDGED;
-    struct timespec *limit = begin_wait(me, lab_time(MONOTONIC) + most(span, 0), span, clock);
+    struct timespec *limit = begin_wait_until(me, clock, end);
     int status = names_clock ? clocked(condition, lock, clock, limit) : timed(condition, lock, limit);
     end_wait(me);
     return status == ETIMEDOUT && lab_time(clock) < end ? 0 : status;
 }
 
-/* A condition variable does not tell its clock. No machine has been up since 2001. */
+/* A condition variable does not tell its clock. No machine has been up for 31 years. */
 int pthread_cond_timedwait(void *condition, void *lock, const struct timespec *until)
 {
-    return wait_on(condition, lock, until->seconds > 1000000000 ? REALTIME : MONOTONIC, until, 0);
+    return wait_on_condition(condition, lock, until->seconds > 1000000000 ? REALTIME : MONOTONIC, end_of(until), 0);
 }
 
 int pthread_cond_clockwait(void *condition, void *lock, int clock, const struct timespec *until)
 {
-    return wait_on(condition, lock, clock, until, 1);
+    return wait_on_condition(condition, lock, clock, end_of(until), 1);
 }
+
+int sem_clockwait(void *semaphore, int clock, const struct timespec *until)
+{
+    static int (*timed)(void *, void *);
+    struct thread alone = {0};
+    attach();
+    timed = timed ? timed : original("sem_timedwait");
+    struct thread *me = page ? own_thread() : &alone;
+    for (;;) {
+        long end = lab_time(REALTIME) + least(end_of(until) - lab_time(clock), LONGEST_WAIT);
+        int status = timed(semaphore, begin_wait_until(me, REALTIME, end));
+        end_wait(me);
+        if (status == 0 || !(errno == ETIMEDOUT || (errno == EINTR && me->signalled)))
+            return status;
+        if (lab_time(clock) >= end_of(until))
+            return errno = ETIMEDOUT, -1;
+    }
+}
+
+int sem_timedwait(void *semaphore, const struct timespec *until) { return sem_clockwait(semaphore, REALTIME, until); }
