@@ -25,7 +25,7 @@ _CHECK_SECONDS = 0.3
 def _fingerprint() -> str:
     """The version number stays the same from one commit to the next, so the code itself is compared."""
     package = Path(resources.__file__).parent
-    files = [*package.rglob("*.py"), *package.rglob("*.c"), *resources.TEMPLATES.rglob("*.j2")]
+    files = [*package.rglob("*.py"), *package.rglob("*.[ch]"), *resources.TEMPLATES.rglob("*.j2")]
     digests = (hashlib.sha256(file.read_bytes()).digest() for file in files if not file.name.startswith("."))
     return hashlib.sha256(b"".join(sorted(digests))).hexdigest()
 

@@ -45,5 +45,5 @@ def test_a_bundled_scenario_runs(source, tmp_path):
     (result,) = json.loads(call(*command, cwd=tmp_path, env=environment))["results"]
     assert [finding["routers"] for finding in result["findings"]] == [["r"]]
     assert any(tmp_path.glob("flaplab-runs/*/report.html"))
-    for file in ("orchestrator/clock/waits.c", "orchestrator/images/groups.c", "flaplab/py.typed"):
+    for file in ("orchestrator/clock/native/clock.h", "orchestrator/images/groups.c", "flaplab/py.typed"):
         assert (target / file).exists()

@@ -116,7 +116,7 @@ def test_a_stock_timer_written_out_changes_no_wait(protocol, line):
 def test_the_lifetime_of_an_lsp_is_not_waited_for(run_yaml):
     (result,) = run_yaml((INPUTS / "long-isis-lifetime.yaml").read_text()).results.results
     assert (result.status, result.findings, result.notes) == ("pass", (), ())
-    assert result.trials[0].window == max(80, result.trials[0].speed)
+    assert result.trials[0].window == 80
 
 
 @pytest.mark.lab

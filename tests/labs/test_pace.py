@@ -1,30 +1,12 @@
 """A clock that is too fast may cost a verdict, but never gives a wrong one."""
 
 import json
-import os
-import signal
 import subprocess
 import sys
-import time
-from contextlib import suppress
 
 import pytest
 
 pytestmark = pytest.mark.lab
-
-
-def test_a_starved_trial_is_repeated_more_slowly(waiting_lab, descendants, eventually):
-    process = waiting_lab(wait=40)
-    zebras = eventually(lambda: [pid for pid, name in descendants(process.pid).items() if name == "zebra"])
-    with suppress(ProcessLookupError):  # a busy machine may have starved this attempt already
-        os.kill(zebras[0], signal.SIGSTOP)
-        time.sleep(1.5)  # the stall itself
-        os.kill(zebras[0], signal.SIGCONT)
-    (result,) = json.loads(process.communicate(timeout=300)[0])["results"]
-    (trial,) = result["trials"]
-    assert (result["status"], trial["discarded"][0]) == ("pass", "at-80x")
-    assert trial["speed"] <= 20
-    assert trial["margin"] >= 1
 
 
 @pytest.fixture
@@ -45,7 +27,7 @@ def beside_a_cpu_hog(flaplab):
         hog.kill()
 
 
-def test_the_chosen_speed_gives_every_verdict(beside_a_cpu_hog):
+def test_the_jumping_clock_gives_every_verdict(beside_a_cpu_hog):
     right = {"bgp-over-static": ["order-dependent"], "wheel-loop": ["loop"], "over-ride": ["blackhole"]}
     assert beside_a_cpu_hog(right) == {name: ("pass", kinds) for name, kinds in right.items()}
 
@@ -73,4 +55,13 @@ steps: [{together: [{static: {at: A, prefix: P, via: B}}, {static: {at: B, prefi
     ).results.results
     assert result.confirmation.confirmed
     assert [finding.kind for finding in result.confirmation.findings] == ["loop"]
-    assert result.confirmation.trials[0].speed == 1 < result.trials[0].speed
+    assert [(trial.clock, trial.speed) for trial in result.confirmation.trials] == [("real", 1)]
+    assert result.trials[0].clock == "jump"
+
+
+def test_a_paced_flap_has_its_real_period_on_the_jumping_clock(flaplab):
+    """ospfd originates an LSA at most every 5 s, and a period takes four of them. In real time it is 20 s."""
+    done = flaplab("run", "vendor-guideline-flap", "--variant", "base", "--json")
+    (result,) = json.loads(done.stdout)["results"]
+    assert result["findings"][0]["period"] == pytest.approx(20, rel=0.1)
+    assert result["trials"][0]["clock"] == "jump"

@@ -224,7 +224,7 @@ static struct timespec *begin_wait(struct thread *me, long deadline, long span, 
     long left = real_span(most(0, least(deadline - lab_time(MONOTONIC), LONGEST_WAIT)));
     set_time(&me->limit, clock < 0 ? left : real_time(clock) + left);
     me->signalled = 0;
-    me->slack = span / 8;
+    me->slack = span / 4;
     me->deadline = deadline;
     me->turns++;
     shown(HAS_WAITED);

@@ -9,9 +9,10 @@
 #define LONGEST_JUMP SECOND
 /* The speed while the kernel's own timers matter, or while the routes never rest. */
 #define LIMITED_SPEED 80
-#define STORM_JUMP (250 * MILLISECOND)
+#define SHORTEST_PAUSE (60 * MICROSECOND)
 
 extern int *__errno_location(void);
+extern char *strstr(const char *text, const char *wanted);
 extern char *strrchr(const char *text, int wanted);
 extern long strtol(const char *text, char **end, int base);
 
@@ -21,7 +22,7 @@ static struct known {
     long id, file;
     long turns;      /* at the last jump in a storm */
     long woken;      /* the turn in which it was last signalled */
-    int has_slept;
+    int has_slept, is_shell;
 } threads[MOST_THREADS];
 static long count;
 static char is_known[THREAD_IDS];
@@ -42,6 +43,7 @@ static char state_of(struct known *thread)
     long size = syscall(SYS_PREAD, thread->file, text, sizeof text - 1, 0L);
     text[most(size, 0)] = 0;
     char *name_end = strrchr(text, ')');
+    thread->is_shell = strstr(text, " (sh) ") != 0;
     return name_end && name_end[2] != 'Z' && name_end[2] != 'X' ? name_end[2] : 0;
 }
 
@@ -51,7 +53,7 @@ static void forget(struct known *thread)
     syscall(SYS_CLOSE, thread->file);
     struct known *last = &threads[--count];
     thread->id = last->id, thread->file = last->file, thread->turns = last->turns;
-    thread->woken = last->woken, thread->has_slept = last->has_slept;
+    thread->woken = last->woken, thread->has_slept = last->has_slept, thread->is_shell = last->is_shell;
 }
 
 /* Ids are handed out in order, so those after `from` are all that can be new. Returns how many were. */
@@ -151,6 +153,8 @@ static int lab_sleeps(int host_is_idle)
     for (long looked = 0; looked < count; looked++) {
         struct known *thread = &threads[(busy + looked) % count];
         struct thread *posted = &page->threads[thread->id];
+        if (thread->has_slept && thread->is_shell && !posted->turns) /* it waits for its daemon to end */
+            continue;
         if (host_is_idle && (posted->deadline || (thread->has_slept && !posted->turns)))
             continue;
         char state = state_of(thread);
@@ -189,7 +193,7 @@ static int all_had_a_turn(void)
 /* Timers that fire together can make a race, so they are merged only as the routes stay still, or as far as
  * the size of the lab demands.
  */
-static long grain(void) { return most((lab_time() - page->last_change) / 128, count * 50 * MICROSECOND); }
+static long grain(void) { return most((lab_time() - page->last_change) / 64, count * 50 * MICROSECOND); }
 
 static void pause_for(long span)
 {
@@ -209,7 +213,7 @@ int keep_time(int page_file, int events, int waker)
     if (!(page = map_page(page_file)) || load_file < 0)
         return 1;
     syscall(SYS_PRCTL, 29L /* timer slack */, MICROSECOND);
-    for (long pause = 0, turns = 0;; pause_for(pause)) {
+    for (long pause = 0;; pause_for(pause)) {
         long runnable, last_id = read_load(&runnable), real = real_time();
         if (last_id < checked || last_id > checked + IDS_BETWEEN_CHECKS) {
             for (long n = count; n--;)
@@ -224,18 +228,16 @@ int keep_time(int page_file, int events, int waker)
         last_retry = again ? real : last_retry;
         wake_those_due(&before, 0, again);
         long until_due = before.first - lab_time();
-        pause = least(most((real - last_jump) / 4, 20 * MICROSECOND + count * 100), 5 * MILLISECOND);
+        pause = least(most((real - last_jump) / 2, SHORTEST_PAUSE + count * 100), 10 * MILLISECOND);
         pause = until_due > 0 ? least(pause, until_due) : pause;
-        int is_still = before.turns == turns;
-        turns = before.turns;
 
-        if (real < page->storm_until && real - last_jump > STORM_JUMP / LIMITED_SPEED && all_had_a_turn()) {
-            page->ahead += STORM_JUMP;
+        if (real < page->storm_until && real - last_jump > LONGEST_JUMP / LIMITED_SPEED && all_had_a_turn()) {
+            page->ahead += LONGEST_JUMP;
             last_jump = real, pause = 0;
             continue;
         }
         int is_quick = runnable == 1 && lab_time() - last_whole_look < LONGEST_JUMP;
-        if (until_due <= 0 || !(is_still || runnable == 1) || !owner_sleeps() || !lab_sleeps(is_quick))
+        if (until_due <= 0 || !owner_sleeps() || !lab_sleeps(is_quick))
             continue;
         last_whole_look = is_quick ? last_whole_look : lab_time();
         /* An id may have been handed out a moment before its thread could be seen. */
@@ -257,6 +259,6 @@ int keep_time(int page_file, int events, int waker)
         page->idle_jumps++;
         page->storm_until = 0;
         wake_those_due(&next, UNACKNOWLEDGED, 0);
-        last_jump = real, pause = 20 * MICROSECOND;
+        last_jump = real, pause = SHORTEST_PAUSE;
     }
 }

@@ -137,9 +137,7 @@ def foreign_image(docker):
     made = []
 
     def make(name, script=""):
-        strip = (
-            "rm -r /usr/sbin/sshd /usr/lib/*/faketime /usr/local/bin/tcpdump; sed -i 's/:0:root,frr/:0:/; "
-        )
+        strip = "rm -r /usr/sbin/sshd /usr/lib/flaplab /usr/local/bin/tcpdump; sed -i 's/:0:root,frr/:0:/; "
         strip += "s/frrvty:x:0:/frrvty:x:101:frr/' /etc/group; "
         container = docker.containers.create(
             ensure_image(obtain("frr")),
@@ -159,11 +157,13 @@ def foreign_image(docker):
 
 
 def test_a_users_image_is_lent_a_clock_or_runs_in_real_time(foreign_image, run_yaml, traces):
-    # As on Alpine, the tools are BusyBox's, and glibc's libfaketime cannot be loaded into them.
+    # As on Alpine, the tools are BusyBox's. This zebra then drops what is preloaded, as if it were static.
     # Not its shell, since Debian builds that to prefer BusyBox's own `ip`.
     tools = "sed grep date sleep cat tail env ls mkdir rm"
     busybox = f"cp /mnt/busybox /usr/bin; for tool in {tools}; do busybox ln -sf busybox /usr/bin/$tool; done"
-    software = (foreign_image("glibc"), foreign_image("busybox", busybox))
+    deaf = "; mv /usr/lib/frr/zebra /opt; printf '%s\\n' '#!/bin/sh' 'LD_PRELOAD= exec /opt/zebra \"$@\"'"
+    deaf += " >/usr/lib/frr/zebra; chmod +x /usr/lib/frr/zebra"
+    software = (foreign_image("glibc"), foreign_image("busybox", busybox + deaf))
     run = run_yaml(STATIC_LOOP, software=software, backend="containerlab")
     lent, real = run.results.results
     for result in (lent, real):
@@ -171,8 +171,8 @@ def test_a_users_image_is_lent_a_clock_or_runs_in_real_time(foreign_image, run_y
             ("loop", ("A", "host"), True)
         ], result.reason
         assert result.version == "8.4.4"
-    assert [note.kind for note in lent.notes] == ["no-ssh"]
-    assert ([note.kind for note in real.notes], real.trials[0].speed) == (["real-time", "no-ssh"], 1)
+    assert ([note.kind for note in lent.notes], lent.trials[0].clock) == (["no-ssh"], "steady")
+    assert ([note.kind for note in real.notes], real.trials[0].speed) == (["no-ssh", "real-time"], 1)
     assert not traces(run.folder)
 
 
