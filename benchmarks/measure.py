@@ -21,7 +21,7 @@ _TICK_SECONDS = 0.02
 class Measured:
     wall: float = 0.0
     cpu: float = 0.0  # of the whole process tree
-    own_cpu: float = 0.0  # of flaplab's Python processes: the command, and each lab's keeper
+    own_cpu: float = 0.0  # of flaplab's Python processes: the command, and each lab's keeper and timekeeper
     own_memory: list[tuple[float, int]] = field(default_factory=list)  # seconds, and the command's RSS
     all_memory: int = 0  # the tree's peak, with shared pages counted once
     results: list[dict] = field(default_factory=list)
@@ -31,12 +31,12 @@ class Measured:
         return max(rss for _, rss in self.own_memory)
 
 
-def run_flaplab(*arguments: object, out: Path, every: float = 1.0, memory: bool = False) -> Measured:
-    """Samples the process tree `every` so many seconds."""
+def run_flaplab(*arguments: object, out: Path, every: float = 1.0, memory: bool = False, **how) -> Measured:
+    """Samples the process tree `every` so many seconds. `how` goes to Popen."""
     measured, keepers = Measured(), {}
     began = due = time.monotonic()
     command = [*FLAPLAB, *map(str, arguments), "--out", str(out), "--json"]
-    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **how)
     root = psutil.Process(child.pid)
     # Left unreaped at first, so that its own CPU time can still be read.
     while not os.waitid(os.P_PID, child.pid, os.WEXITED | os.WNOHANG | os.WNOWAIT):

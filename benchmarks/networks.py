@@ -7,7 +7,7 @@ from pathlib import Path
 import yaml
 
 
-def ring(folder: Path, size: int) -> Path:
+def ring(folder: Path, size: int, **more: object) -> Path:
     """An OSPF ring in which two static routes make one loop, far from the origin."""
     names = [f"r{number}" for number in range(size)]
     a, b = names[size // 4], names[size // 4 + 1]
@@ -23,6 +23,7 @@ def ring(folder: Path, size: int) -> Path:
         instances={"igp": {"protocol": "ospf", "links": links}},
         steps=steps,
         expect={"P": {"findings": ["loop"], "loop": [a, b]}},
+        **more,
     )
 
 

@@ -12,7 +12,10 @@ from benchmarks.networks import many_prefixes, ring
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         work = Path(scratch)
-        for scenario in (*(ring(work, size) for size in (20, 50, 100, 200)), many_prefixes(work, 10_000)):
+        for scenario in (
+            *(ring(work, size) for size in (20, 50, 100, 200, 1000)),
+            many_prefixes(work, 10_000),
+        ):
             run = run_flaplab("run", scenario, out=work / scenario.stem, every=5, memory=True)
             (result,) = run.results
             (trial,) = result["trials"]

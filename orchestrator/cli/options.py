@@ -54,7 +54,8 @@ Backend = Annotated[
     str, typer.Option(metavar="NAME", help="Where the routers run: namespace or containerlab.")
 ]
 Speed = Annotated[
-    str, typer.Option(metavar="N|auto", help="How much faster the daemons' clocks run. 1 is real time.")
+    str,
+    typer.Option(metavar="N|auto", help="How much faster the clocks run. 1 is real time, and auto jumps."),
 ]
 Jobs = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="Labs at once. [default: fits the machine]")

@@ -124,8 +124,7 @@ def _claim(result: Result) -> Iterator[RenderableType]:
 
 def _clock(result: Result) -> Iterator[RenderableType]:
     if repeated := [trial for trial in result.trials if trial.discarded and not trial.doubts]:
-        slowest = min(trial.speed for trial in repeated)
-        yield plain(f"\n{len(repeated)} trial(s) had to be run again, the slowest at {slowest:g}x.", "dim")
+        yield plain(f"\n{len(repeated)} trial(s) had to be run again.", "dim")
     if (again := result.confirmation) and again.confirmed:
         periods = listed(f"{f.period:.1f} s" for f in again.findings if f.kind == "oscillation" and f.period)
         yield plain("\nConfirmed in real time" + (f", with a period of {periods}." if periods else "."))
