@@ -47,7 +47,8 @@ if __name__ == "__main__":
                 run = run_flaplab(*arguments(work), out=work / f"{name}-{side}", every=5, **how)
                 statuses = dict(Counter(result["status"] for result in run.results))
                 print(
-                    f"{name}, {side}: wall {run.wall:.1f} s; CPU {run.cpu:.0f} s, own {run.own_cpu:.0f} s; {statuses}"
+                    f"{name}, {side}: wall {run.wall:.1f} s; CPU {run.cpu:.0f} s, "
+                    f"own {run.own_cpu:.0f} s; {statuses}"
                 )
                 walls.append(run.wall)
             print(f"{name}: {walls[0] / walls[1]:.2f} times as fast; the target is {target}", flush=True)

@@ -86,6 +86,16 @@ def test_a_jump_passes_no_sleeper_and_no_unread_line(tmp_path):
     in_a_jumping_lab(tmp_path, work)
 
 
+def test_the_deadline_of_a_process_that_was_killed_holds_nothing_up(tmp_path):
+    async def work(clock, node):
+        with clock.held():
+            await node.run(["timeout", "-s", "KILL", "0.5", *on_the_clock("sleep 1")])
+        await clock.sleep(600)
+        assert clock.real_seconds() < 300
+
+    in_a_jumping_lab(tmp_path, work)
+
+
 @pytest.mark.parametrize("script", ["while :; do :; done", "kill -STOP $$"], ids=["spinning", "stopped"])
 def test_no_jump_comes_while_a_process_is(script, tmp_path):
     async def work(clock, node):

@@ -102,7 +102,8 @@ static void wake(struct known *thread)
     struct thread *posted = &page->threads[thread->id];
     thread->woken = posted->turns;
     posted->limit.seconds = posted->limit.nanoseconds = 0;
-    syscall(SYS_TKILL, thread->id, WAKE_SIGNAL);
+    if (syscall(SYS_TKILL, thread->id, WAKE_SIGNAL) != 0) /* it was killed in its sleep */
+        posted->deadline = 0;
 }
 
 struct deadlines {
