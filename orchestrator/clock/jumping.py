@@ -23,6 +23,7 @@ StartTimekeeper = Callable[[int, int], Awaitable[int]]
 # Positions in `struct page` of native/clock.h.
 _AHEAD, _IDLE_JUMPS, _TURNS, _DEADLINE, _LAST_CHANGE, _STORM_UNTIL = range(6)
 _SECOND, _NEVER = 10**9, 2**63 - 1
+_SPELL_SECONDS, _NEVER_IDLE_SECONDS = 0.5, 20.0
 _STORM_CHANGES = 50  # of one route, with the lab never idle in between
 _STORM_LASTS = _SECOND // 2  # real time after its last change
 
@@ -68,6 +69,14 @@ class JumpingClock(Clock):
         finally:
             self._hold()
         raise HostTrouble("the lab's timekeeper ended; it needs a file for each thread, so see 'ulimit -Hn'")
+
+    async def until_idle(self) -> None:
+        """Until the lab has slept in two spells in a row, or for so long that it never will."""
+        spells, deadline = 0, self.now() + _NEVER_IDLE_SECONDS
+        while spells < 2 and self.now() < deadline:
+            jumps = self._page[_IDLE_JUMPS]
+            await self.sleep(_SPELL_SECONDS)
+            spells = spells + 1 if self._page[_IDLE_JUMPS] > jumps else 0
 
     @contextmanager
     def held(self) -> Iterator[None]:

@@ -36,6 +36,9 @@ class Clock:
     async def sleep(self, seconds: float) -> None:
         await asyncio.sleep(seconds / self.speed)
 
+    async def until_idle(self) -> None:
+        """Only a clock that jumps can tell."""
+
     @contextmanager
     def held(self) -> Iterator[None]:
         """No jump comes meanwhile. For waits on the kernel, a thread, or a program that is no daemon."""

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from orchestrator.errors import ContactLost
@@ -73,6 +74,7 @@ def parse_dump(text: str, scope: Scope) -> tuple[list[KernelRoute], dict[str, In
     }
 
 
+@lru_cache(maxsize=1 << 16)  # a dump is mostly lines that were read before
 def parse_route(line: str, scope: Scope) -> KernelRoute | None:
     """None for a route that is out of scope, or in a table that does not forward."""
     kind, _, rest = line.partition(" ")

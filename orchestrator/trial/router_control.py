@@ -46,10 +46,20 @@ class RouterControl:
         await self._must(["sh", f"{NODE_FOLDER}/{NETWORK_SCRIPT}"])
         self._observer.watch_kernel(self.node.name, self.node.transport)
 
-    async def start(self) -> None:
-        node, observer = self.node, self._observer
+    async def launch(self) -> None:
         self._stopping = False
-        done = await self._run(["sh", f"{NODE_FOLDER}/{START_SCRIPT}", observer.recorder.clock.setting])
+        await self._start_script("launch")
+
+    async def load(self) -> None:
+        node, observer = self.node, self._observer
+        if self.family.startup(self.plan, node.software).load:
+            await self._start_script("load")
+        reader = self.family.reader(node, self.plan, observer.scope, observer.addressing)
+        observer.watch_daemons(node.name, reader, self.report_exits)
+
+    async def _start_script(self, half: str) -> None:
+        node, clock = self.node, self._observer.recorder.clock
+        done = await self._run(["sh", f"{NODE_FOLDER}/{START_SCRIPT}", clock.setting, half])
         self._started = done.status != node_files.DAEMON_ENDED
         if done.status == node_files.CONFIG_REFUSED:
             await self._unless_crashed()
@@ -58,8 +68,6 @@ class RouterControl:
             raise ClockIgnored(node.name, f"{done.output.split()[-1]} does not follow a fast clock")
         if done.status != 0:
             raise HostTrouble(f"{node.name}: {node.software.name} did not start:\n{done.output.strip()}")
-        reader = self.family.reader(node, self.plan, observer.scope, observer.addressing)
-        observer.watch_daemons(node.name, reader, self.report_exits)
 
     async def take_away(self, new: RouterPlan) -> None:
         """The first part of a step: links that go down, addresses that go, a router that stops."""
@@ -78,7 +86,8 @@ class RouterControl:
             for name, text in self.family.render(new, self.node.software).items():
                 (self.node.folder / name).rename(self.node.folder / f"before-{label}.{name}")
                 (self.node.folder / name).write_text(text, encoding="utf-8")
-            await self.start()
+            await self.launch()
+            await self.load()
 
     async def add(self, new: RouterPlan) -> None:
         await self._ip(additions(node_of(self.plan), node_of(new)))

@@ -1,7 +1,7 @@
 """Takes a lab through a schedule: start-up, each step, and the windows between them."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Mapping
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Iterator, Mapping
 from contextlib import asynccontextmanager, contextmanager, suppress
 from functools import reduce
 from operator import or_
@@ -92,8 +92,7 @@ class TrialRunner:
 
         `started` is called when the daemons are running, which ends the costly part.
         """
-        with self._clock.held():
-            await self._start()
+        await self._start()
         started()
         self._progress("waiting for adjacencies")
         await self._readiness.until_started(adjacencies.required(self._network, self._state))
@@ -120,12 +119,18 @@ class TrialRunner:
 
     async def _start(self) -> None:
         self._progress("starting the daemons")
-        await for_each(self._routers.values(), RouterControl.prepare)
-        await for_each(self._routers.values(), self._start_router, at_once=2 * cores())
+        await self._on_all(RouterControl.prepare)
+        await self._on_all(RouterControl.launch)
+        await self._clock.until_idle()  # daemons that are still finding each other may refuse or lose config
+        await self._on_all(RouterControl.load)
 
-    async def _start_router(self, router: RouterControl) -> None:
-        with self._blaming("routers", router.node.name, "config"):
-            await router.start()
+    async def _on_all(self, action: Callable[[RouterControl], Awaitable[None]]) -> None:
+        async def act(router: RouterControl) -> None:
+            with self._blaming("routers", router.node.name, "config"):
+                await action(router)
+
+        with self._clock.held():
+            await for_each(self._routers.values(), act, at_once=2 * cores())
 
     @contextmanager
     def _blaming(self, *path: str) -> Iterator[None]:

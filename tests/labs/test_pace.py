@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -65,3 +66,13 @@ def test_a_paced_flap_has_its_real_period_on_the_jumping_clock(flaplab):
     (result,) = json.loads(done.stdout)["results"]
     assert result["findings"][0]["period"] == pytest.approx(20, rel=0.1)
     assert result["trials"][0]["clock"] == "jump"
+
+
+def test_a_long_window_finds_what_the_refresh_of_an_lsa_sets_off(flaplab):
+    done = flaplab("run", Path(__file__).parents[2] / "examples/forwarding-address.yaml", "--json")
+    results = json.loads(done.stdout)["results"]
+    assert {r["variant"]: (r["status"], [f["kind"] for f in r["findings"]]) for r in results} == {
+        "base": ("pass", ["blackhole"]),
+        "default-window": ("pass", []),
+        "advertised": ("pass", []),
+    }

@@ -24,7 +24,8 @@ _REFUSAL = (
 )
 _REMARK = (
     "^% ?(Warning|keepalive value|Changes will be|Current implementation|No-RIB option|Same network"
-    "|No configuration changes|Update is not necessary|New range|OSPF: Reference bandwidth|.* set to the max)"
+    "|No configuration changes|Update is not necessary|New range|OSPF: Reference bandwidth|.* set to the max"
+    "|Configuration applied with notes)"
 )
 _ALREADY_GONE = "% Refusing to remove a non-existent route"
 
