@@ -191,10 +191,15 @@ static int all_had_a_turn(void)
     return 1;
 }
 
-/* Timers that fire together can make a race, so they are merged only as the routes stay still, or as far as
- * the size of the lab demands.
+/* How late a timer may be, to share a jump with the next. A few milliseconds can turn a race, and halve the
+ * period of a flap. So none is later than 1 ms until the routes have outlasted their pacing, but in a large lab.
+ * FRR and BIRD round a wait down to whole milliseconds, and would spin through the rest of the last.
  */
-static long grain(void) { return most((lab_time() - page->last_change) / 64, count * 50 * MICROSECOND); }
+static long grain(void)
+{
+    long for_stillness = (lab_time() - page->last_change - 50 * SECOND) / 32;
+    return most(MILLISECOND, most(for_stillness, (count - 200) * 100 * MICROSECOND));
+}
 
 static void pause_for(long span)
 {

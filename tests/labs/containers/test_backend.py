@@ -161,8 +161,8 @@ def test_a_users_image_is_lent_a_clock_or_runs_in_real_time(foreign_image, run_y
     # Not its shell, since Debian builds that to prefer BusyBox's own `ip`.
     tools = "sed grep date sleep cat tail env ls mkdir rm"
     busybox = f"cp /mnt/busybox /usr/bin; for tool in {tools}; do busybox ln -sf busybox /usr/bin/$tool; done"
-    deaf = "; mv /usr/lib/frr/zebra /opt; printf '%s\\n' '#!/bin/sh' 'LD_PRELOAD= exec /opt/zebra \"$@\"'"
-    deaf += " >/usr/lib/frr/zebra; chmod +x /usr/lib/frr/zebra"
+    wrapper = """printf '#!/bin/sh\\nLD_PRELOAD= exec /moved/zebra "$@"\\n' >zebra; chmod +x zebra"""
+    deaf = f"; mkdir /moved; cd /usr/lib/frr; mv zebra /moved; {wrapper}"
     software = (foreign_image("glibc"), foreign_image("busybox", busybox + deaf))
     run = run_yaml(STATIC_LOOP, software=software, backend="containerlab")
     lent, real = run.results.results
